@@ -9,6 +9,7 @@ import {
 import pg from 'pg';
 import { log } from '../log.js';
 import { BinaryCursor } from './binary-rows.js';
+import { SESSION_NAME } from './held-connection.js';
 import { migrate } from './migrations/index.js';
 import type { Tables } from './tables.js';
 
@@ -22,6 +23,7 @@ export const fromNow = (milliseconds: number): RawBuilder<Date> =>
 /** Nothing is acknowledged before it is on disk, even on a server that is set to commit lazily. */
 const SESSION = CompiledQuery.raw(`
   select set_config('search_path', 'spoolgate', false), set_config('jit', 'off', false),
+    set_config('application_name', '${SESSION_NAME}', false),
     case current_setting('synchronous_commit')
       when 'off' then set_config('synchronous_commit', 'on', false) end`);
 

@@ -1,16 +1,22 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { log } from '../log.js';
+
+/** The `application_name` by which other members find this process's connections. */
+export const SESSION_NAME = `spoolgate ${randomUUID()}`;
 
 /** Connects, and runs `prepare` on the new connection. */
 export async function connect(
   url: string,
   prepare?: (client: pg.Client) => Promise<unknown>,
+  options?: pg.ClientConfig,
 ): Promise<pg.Client> {
   const client = new pg.Client({
     connectionString: url,
     keepAlive: true,
     connectionTimeoutMillis: 10_000,
+    ...options,
   });
   client.on('error', () => {});
   try {
@@ -28,7 +34,7 @@ export class HeldConnection {
   private closed = false;
 
   private constructor(
-    private client: pg.Client,
+    public client: pg.Client,
     private readonly establish: () => Promise<pg.Client>,
   ) {
     this.watch();
@@ -41,6 +47,11 @@ export class HeldConnection {
   async close(): Promise<void> {
     this.closed = true;
     await this.client.end();
+  }
+
+  /** Gives up on a connection that no longer answers. */
+  renew(): void {
+    void this.client.end();
   }
 
   private watch(): void {

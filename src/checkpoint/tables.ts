@@ -13,6 +13,7 @@ import type { After } from '../rules/rule.js';
 import type { Times } from '../rules/times.js';
 import type { Values } from '../system/kind.js';
 import type { KindName } from '../system/kinds.js';
+import type { MemberOrder } from './roster.js';
 
 /** Written as JSON text, because the driver would send an array as a PostgreSQL array. */
 type Json<T> = ColumnType<T, string, string>;
@@ -59,6 +60,19 @@ export interface Notification {
 
 export interface Tables extends CollectorTables, NetworkTables, RjeTables {
   settings: { name: string; value: string };
+  /** The hosts that share the spool, and those that have done so. */
+  spool_members: {
+    name: string;
+    number: number;
+    /** The id with which it marks its work. Missing once it has stopped or failed. */
+    run: number | null;
+    failed: boolean;
+    host: string;
+    pid: number;
+    orders: MemberOrder[];
+    started_at: Date;
+    seen_at: Date;
+  };
   users: {
     name: string;
     password_hash: string | null;
@@ -116,6 +130,10 @@ export interface Tables extends CollectorTables, NetworkTables, RjeTables {
     /** Where it is executing. A job that only has to be ended takes no initiator. */
     member: number | null;
     initiator: string | null;
+    /** The members that may run it, or each behind a minus those that may not. Empty for any. */
+    sysaff: Generated<string[]>;
+    /** The member that has last started it. */
+    ran_on: string | null;
     /** The data sets that it shares, and those that it needs for itself. */
     reads: Generated<string[]>;
     writes: Generated<string[]>;

@@ -163,5 +163,6 @@ export function defineRules(program: Command): void {
       const reloaded = await callHost<Reloaded>('/rules/reload', { json: {} });
       for (const warning of reloaded.warnings) console.error(`spoolgate: warning: ${warning}`);
       console.log(`Rules: ${reloaded.rules}. Targets: ${reloaded.targets}.`);
+      if (reloaded.members) console.log(`Also told to reload: ${reloaded.members.join(', ')}.`);
     });
 }

@@ -1,11 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 
 interface Flags {
   config?: string;
   dataDir: string;
+  member?: string;
   resetAdmin?: boolean;
 }
 
@@ -15,8 +16,21 @@ export function defineServe(program: Command): void {
     .description('run the host')
     .option('--config <file>', 'default: ./spoolgate.yaml, or else the starter configuration')
     .option('--data-dir <folder>', 'holds the embedded database', 'spoolgate-data')
+    .addOption(
+      new Option('--member <name>', 'its name on a shared spool; default: SYS1, SYS2 and so on')
+        .env('SPOOLGATE_MEMBER')
+        .argParser(memberName),
+    )
     .option('--reset-admin', 'give the user ADMIN a new password')
     .action(serve);
+}
+
+function memberName(text: string): string {
+  const name = text.trim().toUpperCase();
+  if (/^(?:[A-Z@#$][A-Z0-9@#$]{0,7})?$/.test(name) && !['ANY', 'IND'].includes(name)) return name;
+  throw new InvalidArgumentError(
+    'A name is a letter and up to 7 letters or digits, and is neither ANY nor IND.',
+  );
 }
 
 async function serve(flags: Flags): Promise<void> {
@@ -34,7 +48,7 @@ async function serve(flags: Flags): Promise<void> {
   const { file, starter } = flags.config
     ? { file: flags.config, starter: false }
     : defaultConfigFile(dataDir);
-  const host = new Host(loadConfig(file), dataDir);
+  const host = new Host(loadConfig(file), dataDir, flags.member || undefined);
   // The listeners stay, because npm passes on a Ctrl-C that the terminal has sent already.
   const stopRequested = new Promise((stop) =>
     process.on('SIGINT', stop).on('SIGTERM', stop).on('SIGHUP', stop),

@@ -4,12 +4,15 @@ import { ignoredIn } from '../config/definitions.js';
 import { loadConfig } from '../config/load.js';
 import { log } from '../log.js';
 import { Router } from '../routing/router.js';
+import { Members } from '../system/members.js';
 import { SystemState } from '../system/system-state.js';
 
 export interface Reloaded {
   rules: number;
   targets: number;
   warnings: string[];
+  /** The other members, which read their own files within a second. Missing if there are none. */
+  members?: string[];
 }
 
 /** What a running host can take on. The rest of the configuration is read at start-up only. */
@@ -37,9 +40,16 @@ const LIVE = [
 export class Reloader {
   constructor(
     private readonly config: Config,
+    private readonly members: Members,
     private readonly router: Router,
     private readonly state: SystemState,
   ) {}
+
+  async reloadEverywhere(): Promise<Reloaded> {
+    const reloaded = await this.reload();
+    const members = await this.members.order('reload');
+    return members.length > 0 ? { ...reloaded, members } : reloaded;
+  }
 
   /** Reads the configuration again. A mistake in it throws, and leaves the old one in force. */
   async reload(): Promise<Reloaded> {

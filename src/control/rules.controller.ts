@@ -49,6 +49,6 @@ export class RulesController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Read the configuration again. A bad one leaves the old in force' })
   reload(): Promise<Reloaded> {
-    return this.reloader.reload();
+    return this.reloader.reloadEverywhere();
   }
 }

@@ -130,7 +130,7 @@ export class Checkpoints {
         .selectFrom('jobs')
         .selectAll()
         .where('id', '=', active.row.id)
-        .where('member', '=', this.member.id)
+        .where('member', '=', active.row.member)
         .where('phase', '=', sql.lit('executing'))
         .where('rerun', '=', false)
         .forNoKeyUpdate()

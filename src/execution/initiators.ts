@@ -55,6 +55,7 @@ export class Initiators {
   async start(): Promise<void> {
     await this.clearUpAfterTheDead();
     for (const topic of ['jobs', 'stops'] as const) this.member.on(topic, () => this.wake(topic));
+    this.member.on('members', () => this.wake('sweep'));
     this.state.onChange(() => this.wake('jobs'));
     this.sweeper = setInterval(() => this.wake('sweep'), SWEEP_MS);
     this.wake('sweep');
@@ -135,6 +136,8 @@ export class Initiators {
 
   private launch(active: Active): void {
     const { id, initiator } = active.row;
+    // This host may still be running what it lost when it was taken for dead.
+    this.running.get(id)?.stop.abort(new JobLost());
     const stop = new AbortController();
     const done = this.runner
       .run(active, stop.signal)

@@ -4,6 +4,7 @@ import { Catalog } from '../catalog/catalog.js';
 import { Database, fromNow, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import { Config } from '../config/config.js';
+import { mayRunOn } from '../jobs/affinity.js';
 import { JobEvents } from '../jobs/job-events.js';
 import { JobLog } from '../jobs/job-log.js';
 import { executingJobs, executionOf } from '../jobs/jobs.js';
@@ -229,6 +230,7 @@ export class JobQueue {
       .where(sql<boolean>`phase = 'input' and not held and ending is null and not outbound`)
       .where(sql<boolean>`(name <> all(${names}) or class = any(${together}))`)
       .where(sql<boolean>`class <> all(${full})`)
+      .where(mayRunOn(this.member.name))
       .$if(jobClass === STARTED, (query) => query.where(sql<boolean>`goes_next`))
       .$if(jobClass !== '*' && jobClass !== STARTED, (query) => query.where('class', '=', jobClass))
       .$if(after !== undefined, (query) =>
@@ -252,6 +254,7 @@ export class JobQueue {
         .set({
           phase: 'executing',
           member: this.member.id,
+          ran_on: this.member.name,
           initiator,
           goes_next: false,
           started_at: sql`coalesce(started_at, now())`,
@@ -260,6 +263,7 @@ export class JobQueue {
         .where(
           sql<boolean>`phase = 'input' and not held and ending is null and class = ${job.class}`,
         )
+        .where(mayRunOn(this.member.name))
         .returningAll()
         .executeTakeFirst();
       if (row) return activeOf(tx, row);

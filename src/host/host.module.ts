@@ -24,6 +24,7 @@ import { FtpModule } from '../ftp/ftp.module.js';
 import { CollectorModule } from '../collector/collector.module.js';
 import { NjeModule } from '../nje/nje.module.js';
 import { Housekeeping } from './housekeeping.js';
+import { Membership } from './membership.js';
 
 @Module({
   imports: [
@@ -52,7 +53,7 @@ import { Housekeeping } from './housekeeping.js';
     RjeModule,
   ],
   controllers: [HealthController],
-  providers: [Housekeeping],
+  providers: [Housekeeping, Membership],
 })
 export class HostModule {
   /** @param resources What is opened before the modules and closed after them. Any module can ask for it. */

@@ -33,6 +33,7 @@ import { Collectors } from '../collector/collectors.js';
 import { Network } from '../nje/network.js';
 import { HostModule } from './host.module.js';
 import { Housekeeping } from './housekeeping.js';
+import { Membership } from './membership.js';
 
 /** How long a stop waits for requests in progress. */
 const GRACE_MS = 10_000;
@@ -44,6 +45,7 @@ export class Host {
   constructor(
     private readonly config: Config,
     private readonly dataDir: string,
+    private readonly name?: string,
   ) {}
 
   /** Opens the spool. Nothing comes in or goes out yet. */
@@ -53,7 +55,8 @@ export class Host {
       process.env.DATABASE_URL ||
       this.keep(await EmbeddedDatabase.start(this.dataDir), (it) => it.stop()).url;
     const database = this.keep(await Database.open(databaseUrl), (it) => it.close());
-    const member = this.keep(await Member.join(databaseUrl), (it) => it.leave());
+    const identity = { name: this.name, host: hostname(), place: `${hostname()} ${this.dataDir}` };
+    const member = this.keep(await Member.join(databaseUrl, identity), (it) => it.leave());
     const { value: spool } = await database.db
       .selectFrom('settings')
       .select('value')
@@ -83,7 +86,11 @@ export class Host {
     const server = app.get(SapiServer);
     await app.get(SystemState).start();
     const syslog = app.get(SystemLog);
-    await syslog.tell(`$HASP492 JES2 ${config.node} HAS STARTED ON ${hostname()}`);
+    const member = app.get(Member);
+    app.get(Membership).start();
+    await syslog.tell(
+      `$HASP492 JES2 ${config.node} HAS STARTED ON ${hostname()} AS MEMBER ${member.name}`,
+    );
     this.stops.push(() => syslog.tell(`$HASP085 JES2 TERMINATION COMPLETE ON ${hostname()}`));
     if (config.ignored.length > 0) log.warn(ignoredIn(config));
     if (!process.env.DATABASE_URL) app.get(SpoolSpace).folder = this.dataDir;
@@ -91,7 +98,7 @@ export class Host {
     const url = await listenHttp(app, config.listen.http);
     app.get(Links).ownUrl = url;
 
-    const sapi = server.for({ user: '', member: app.get(Member).id });
+    const sapi = server.for({ user: '', member });
     const writer = new DeliveryWriter({ sapi, renderer: app.get(Renderer), config, log });
     this.stops.push(() => {
       server.stopWaiting();

@@ -1,4 +1,4 @@
-import { addNotify, estimateOf } from './job-statement.js';
+import { addNotify, estimateOf, membersIn } from './job-statement.js';
 import type { Job } from './job.js';
 import { keywordsOf } from './keywords.js';
 import { Fault } from './messages.js';
@@ -87,6 +87,7 @@ export class Jecl {
     }
     const keywords = keywordsOf('/*JOBPARM', operands);
     this.applyToJob(keywords);
+    if (keywords.get('SYSAFF')) this.job.sysaff ??= membersIn(keywords.get('SYSAFF')!);
     for (const keyword of ['PAGES', 'BYTES', 'CARDS', 'TIME'] as const) {
       const estimate = estimateOf(keyword, keywords.get(keyword) ?? '');
       // The JOB statement's own beats it.

@@ -44,6 +44,10 @@ export function addNotify(job: Job, value: string): void {
   if (rest) job.notifyAt = { ...job.notifyAt, [user]: node! };
 }
 
+/** A minus may stand before the parenthesis. */
+export const membersIn = (value: string): string[] =>
+  subparameters(value.replace(/^-\(/, '(-')).map(unquote).filter(Boolean);
+
 /** RESTART and JOBRC name steps, and are read once those are known. */
 const READERS: Record<string, (value: string, job: Job, report: Report) => unknown> = {
   CLASS: (value, job) => (job.class = matching(unquote(value), 'CLASS', /^[A-Z0-9@#$]{1,8}$/)),
@@ -62,6 +66,8 @@ const READERS: Record<string, (value: string, job: Job, report: Report) => unkno
   USER: (value, job) => (job.user = memberName(unquote(value), 'USER')),
   UJOBCORR: (value, job) =>
     (job.correlator = matching(unquote(value), 'UJOBCORR', /^[A-Z@#$][A-Z0-9@#$_]{0,31}$/)),
+  SYSAFF: (value, job) => (job.sysaff = membersIn(value)),
+  SYSTEM: (value, job) => (job.sysaff ??= membersIn(value)),
   NOTIFY: (value, job) => addNotify(job, unquote(value)),
   TIME: (value, job) => (job.time = timeOf(value)),
   COND: (value, job) => (job.cond = condOf(value).tests),

@@ -147,6 +147,8 @@ export interface Job {
   commands: string[];
   /** The sets of output for the job's own files. NOLOG leaves JESMSGLG none. */
   jesOutputs: Record<JesFile, OutputParameters[]>;
+  /** The items of SYSAFF or SYSTEM, as coded. */
+  sysaff?: string[];
   /** The node of each user in `notify` that names one. */
   notifyAt?: Record<string, string>;
   /** Set if it is to run at another node. It then has no steps here. */

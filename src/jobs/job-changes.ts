@@ -10,6 +10,8 @@ import { demand } from '../security/access.js';
 import type { User } from '../security/roles.js';
 import { formatJobId } from '../spool/job-id.js';
 import { SystemLog } from '../syslog/system-log.js';
+import { membersOn } from '../system/members.js';
+import { affinityOf, changedAffinity } from './affinity.js';
 import { JobLog } from './job-log.js';
 import { executionOf } from './jobs.js';
 
@@ -69,6 +71,16 @@ export class JobChanges {
     if (job.phase === 'executing' && values.class)
       throw new ConflictException(`${idOf(job)} is executing`);
     return { class: values.class ?? job.class, priority: values.priority };
+  }
+
+  /** It holds from the job's next start on. */
+  async setAffinity({ tx, job }: Locked, items: string[]): Promise<Values> {
+    const members = (await membersOn(tx)).map(({ name }) => name);
+    const { sysaff: named, unknown } = affinityOf(items, this.member.name, members);
+    if (unknown.length > 0) throw new ConflictException(`there is no member ${unknown[0]}`);
+    const sysaff = changedAffinity(job.sysaff, /^[-+]?/.exec(items[0]!)![0], named, members);
+    if (!sysaff) throw new ConflictException(`no member would be left to run ${idOf(job)}`);
+    return { sysaff };
   }
 
   async stop({ tx, job }: Locked, how: 'CANCELED' | 'PURGE'): Promise<Values> {

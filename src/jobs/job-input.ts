@@ -20,6 +20,8 @@ import { createJob, type NewJob } from '../spool/jobs.js';
 import { SpoolSpace } from '../spool/spool-space.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { KINDS, only } from '../system/kinds.js';
+import { membersOn } from '../system/members.js';
+import { affinityOf } from './affinity.js';
 import { JobEvents } from './job-events.js';
 import { JobLog, oneLine } from './job-log.js';
 import { Libraries } from './libraries.js';
@@ -212,6 +214,12 @@ export class JobInput {
         arrival?.held ||
         (!job.transmit && this.config.jobs.classes[jobClass]?.hold));
     const outbound = Boolean(job.transmit) && !ending;
+    const members = job.sysaff && !outbound ? await membersOn(tx) : undefined;
+    const { sysaff, unknown } = affinityOf(
+      members ? job.sysaff! : [],
+      this.member.name,
+      members?.map(({ name }) => name) ?? [],
+    );
     const fields: NewJob = {
       type: 'JOB',
       name: job.name,
@@ -226,6 +234,7 @@ export class JobInput {
       priority: only(this.config.jes.JOBDEF).PRTYJOB ? job.priority : undefined,
       held,
       ending,
+      sysaff,
       ...this.claimsOf(job, one.owner),
       user_correlator: job.correlator ?? options.userCorrelator,
       notification: options.notification && JSON.stringify(options.notification),
@@ -248,6 +257,10 @@ export class JobInput {
         `ICH408I USER(${job.user ?? user.name}) SUBMITTER(${user.name}) LOGON/JOB INITIATION - SUBMITTER IS NOT AUTHORIZED BY USER`,
       );
     else jobLog.note(`IRR010I  USERID ${row.owner.padEnd(8)} IS ASSIGNED TO THIS JOB.`);
+    if (unknown.length > 0)
+      jobLog.note(
+        `SPG093W ${name} SYSAFF IGNORES ${unknown.join()}: THIS SPOOL HAS NO SUCH MEMBER`,
+      );
     for (const text of job.messages) jobLog.console(`$HASP104 ${name} ${text}`);
     for (const volumes of job.setup) jobLog.console(`$HASP104 ${name} SETUP -- ${volumes}`);
     if (held) jobLog.console(`$HASP101 ${name} HELD`);

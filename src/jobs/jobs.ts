@@ -12,6 +12,7 @@ import { Paging, sortKeys } from '../http/paging.js';
 import { all, type Condition, jobIdIn, like } from '../output/conditions.js';
 import { type User, visibleTo } from '../security/roles.js';
 import { formatJobId, nodeOf } from '../spool/job-id.js';
+import { membersOn } from '../system/members.js';
 import type { Run, StepEnd, StoredConversion } from './run.js';
 import { CONTENDER, type Contender, whyWaiting } from './selection.js';
 
@@ -54,6 +55,8 @@ export interface JobSummary {
   retcode?: string;
   userCorrelator: string;
   node: string;
+  /** The member of the spool that runs it, or ran it last. */
+  member?: string;
   submittedAt: string;
   startedAt?: string;
   endedAt?: string;
@@ -151,6 +154,10 @@ export class Jobs {
     const executing = rows.some(({ phase }) => phase === 'input')
       ? await executingJobs(this.database.db)
       : [];
+    const bound = rows.some(({ phase, sysaff }) => phase === 'input' && sysaff.length > 0);
+    const members = (bound ? await membersOn(this.database.db) : []).flatMap(({ name, status }) =>
+      status === 'ACTIVE' ? name : [],
+    );
     return rows.map((job) => ({
       jobId: formatJobId(job.type, job.number),
       jobname: job.name,
@@ -161,10 +168,13 @@ export class Jobs {
       phase: job.phase,
       held: job.held,
       waiting:
-        job.phase === 'input' && !job.ending ? whyWaiting(job, executing, this.config) : undefined,
+        job.phase === 'input' && !job.ending
+          ? whyWaiting(job, executing, members, this.config)
+          : undefined,
       retcode: job.retcode ?? undefined,
       userCorrelator: job.user_correlator,
       node: nodeOf(job),
+      member: job.ran_on ?? undefined,
       submittedAt: job.created_at.toISOString(),
       startedAt: job.started_at?.toISOString(),
       endedAt: job.ended_at?.toISOString(),

@@ -2,6 +2,7 @@ import type { Row } from '../checkpoint/tables.js';
 import type { Config } from '../config/config.js';
 import { formatJobId } from '../spool/job-id.js';
 import { type Definitions, only } from '../system/kinds.js';
+import { allows } from './affinity.js';
 
 type Settings = Pick<Config, 'jes' | 'jobs'>;
 
@@ -44,11 +45,19 @@ export function obstacleTo(
   return undefined;
 }
 
-export function whyWaiting(job: Row<'jobs'>, executing: Contender[], settings: Settings): string {
+/** @param members The names of those that are active. */
+export function whyWaiting(
+  job: Row<'jobs'>,
+  executing: Contender[],
+  members: string[],
+  settings: Settings,
+): string {
   if (job.held) return 'it is held';
   if (job.outbound) return `it waits to be sent to node ${job.node}`;
   const { START, XEQ } = only(settings.jes.MEMBER);
   if (!START || !XEQ) return 'an operator has stopped the selection of jobs';
+  if (job.sysaff.length > 0 && !members.some((name) => allows(job.sysaff, name)))
+    return `no active member fits its SYSAFF of ${job.sysaff.join()}`;
   if (settings.jes.JOBCLASS.get(job.class)?.QHELD) return `class ${job.class} is held`;
   if (
     !settings.jobs.initiators.some(

@@ -95,7 +95,7 @@ export class JobSender {
 
   private async settle(
     tx: Tx,
-    { id }: Row<'jobs'>,
+    { id, member }: Row<'jobs'>,
     neighbour: string,
     error?: Error,
   ): Promise<void> {
@@ -117,6 +117,8 @@ export class JobSender {
       await tx.deleteFrom('jobs').where('id', '=', id).execute();
       return this.syslog.write(tx, log.take());
     }
+    // Another member has taken this one for dead, and is sending the job.
+    if (job.member !== member) return;
     const untried = error instanceof LinkLost || (error instanceof Refused && !error.begun);
     const held =
       error instanceof InputError ||

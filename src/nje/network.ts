@@ -64,6 +64,8 @@ export class Network {
     const { nje } = this.config.listen;
     if (nje)
       this.server = await listenTcp('nje', nje, (socket) => this.signOns.answer(socket, nje));
+    // Its links are on record under the id that it has lost.
+    this.member.news.on('rejoined', () => (this.stale = true));
     this.member.on('network', () => this.bell.ring());
     this.state.onChange(() => (this.signOns.forgetTries(), this.bell.ring()));
     this.nodes = this.nodeNames();

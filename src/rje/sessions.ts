@@ -63,6 +63,10 @@ export class RemoteSessions {
     const ring = (): void => this.bell.ring();
     this.member.on('devices', ring);
     this.state.onChange(ring);
+    // Their remotes may have signed on at another member by now.
+    this.member.news.on('rejoined', () => {
+      for (const { line } of this.sessions.values()) line.end('ITS MEMBER WAS TAKEN FOR DEAD');
+    });
     stopped.addEventListener('abort', ring);
     while ((await this.bell.wait(), !stopped.aborted)) {
       const sessions = [...this.sessions.values()].filter((one) => this.recorded.has(one));

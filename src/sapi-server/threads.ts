@@ -27,7 +27,7 @@ export type PutGet = z.output<typeof putGetRequest>;
 /** Who calls SAPI: a user over HTTP, or a writer inside a host. */
 export interface Caller {
   user: string;
-  member?: number;
+  member?: Pick<Member, 'id'>;
 }
 
 /** SAPI threads and their leases. Each call is one transaction, with the thread's row locked. */
@@ -211,7 +211,7 @@ function newThread({ user, member }: Caller, { start }: PutGet): Thread {
   return {
     id: randomUUID(),
     user_name: user,
-    member: member ?? null,
+    member: member?.id ?? null,
     application: start.application,
     read_only: start.readOnly,
     lease: start.lease,

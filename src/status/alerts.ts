@@ -7,12 +7,14 @@ import { deviceNamed, deviceNames } from '../devices/device.js';
 import { SpoolSpace } from '../spool/spool-space.js';
 import { targetNamed } from '../system/configured.js';
 import { only } from '../system/kinds.js';
+import { membersOn } from '../system/members.js';
 import { SystemState } from '../system/system-state.js';
 
 /** Something that an operator should know of. */
 export type Alert =
   | { kind: 'stopping' | 'drained' | 'notExecuting' }
   | { kind: 'spool'; percent: number }
+  | { kind: 'member'; member: string; silent: boolean }
   | { kind: 'failed'; count: number }
   | { kind: 'retrying'; target: string; count: number; reason: string }
   | { kind: 'targetDrained'; target: string }
@@ -48,6 +50,9 @@ export class Alerts {
     if (!START) found.push({ kind: this.state.stopping ? 'stopping' : 'drained' });
     if (!XEQ) found.push({ kind: 'notExecuting' });
     if (WARN > 0 && percent >= WARN) found.push({ kind: 'spool', percent: Math.floor(percent) });
+    for (const { name, status } of await membersOn(this.database.db))
+      if (status === 'FAILED' || status === 'SILENT')
+        found.push({ kind: 'member', member: name, silent: status === 'SILENT' });
     return found;
   }
 

@@ -8,6 +8,8 @@ import { SystemState } from './system-state.js';
 export class Shutdown {
   /** Settles when the host is to stop. */
   readonly due: Promise<void>;
+  /** Stops it at once, as a failure. */
+  fail!: (error: Error) => void;
   private stop!: () => void;
 
   constructor(
@@ -15,7 +17,9 @@ export class Shutdown {
     private readonly member: Member,
     private readonly state: SystemState,
   ) {
-    this.due = new Promise((resolve) => (this.stop = resolve));
+    this.due = new Promise((...settle) => ([this.stop, this.fail] = settle));
+    // It may fail before the start is over.
+    this.due.catch(() => {});
   }
 
   /** How many jobs are executing here, and how many outputs are being written. */

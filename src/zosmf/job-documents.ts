@@ -48,7 +48,7 @@ export function jobDocument(job: JobSummary, jobsUrl: string, execData = false):
     'reason-not-running': job.waiting,
     ...(execData && {
       'exec-system': job.startedAt && job.node,
-      'exec-member': job.startedAt && job.node,
+      'exec-member': job.startedAt && (job.member ?? job.node),
       'exec-submitted': job.submittedAt,
       'exec-started': job.startedAt,
       'exec-ended': job.endedAt,

@@ -146,12 +146,17 @@ export class TestHost {
     };
   }
 
-  async sql(text, values = []) {
+  async connect() {
     const client = new pg.Client({
       connectionString: this.postgres.url,
       options: '-c search_path=spoolgate',
     });
     await client.connect();
+    return client;
+  }
+
+  async sql(text, values = []) {
+    const client = await this.connect();
     try {
       return (await client.query(text, values)).rows;
     } finally {

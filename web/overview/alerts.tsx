@@ -50,6 +50,12 @@ function told(alert: Alert): Told {
         'Longest output',
         '/output?sort=-pages',
       ];
+    case 'member':
+      return [
+        `The member ${alert.member} ${alert.silent ? 'is silent' : 'has failed'}`,
+        `The others take over its work. If it is gone for good, $DEL MEMBER(${alert.member}) forgets it.`,
+        ...operate,
+      ];
     case 'unserved':
       return [
         `No initiator takes class ${alert.class}`,

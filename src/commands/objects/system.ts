@@ -14,6 +14,7 @@ import { type Action, type Call, type CommandObject, display, noOperands, OK } f
 import { statusOf } from '../../devices/status.js';
 import { alerts } from './alerts.js';
 import { Defined } from './defined.js';
+import { MEMBER_OBJECT } from './members.js';
 
 const initiators = new Defined('INIT', {
   shown: {
@@ -100,9 +101,10 @@ export const SYSTEM_OBJECTS: CommandObject[] = [
     new Defined(kind).object(),
   ),
   printDefaults.object(),
-  ...(['ESTLNCT', 'ESTPAGE', 'ESTBYTE', 'ESTPUN', 'ESTIME', 'SPOOLDEF', 'MEMBER'] as const).map(
-    (kind) => new Defined(kind).object(),
+  ...(['ESTLNCT', 'ESTPAGE', 'ESTBYTE', 'ESTPUN', 'ESTIME', 'SPOOLDEF'] as const).map((kind) =>
+    new Defined(kind).object(),
   ),
+  MEMBER_OBJECT,
   plain('SPOOL|SPL', 'The spool', {
     D: { authority: 'display', help: 'Says how full it is', run: spoolReport },
   }),

@@ -42,8 +42,10 @@ const VERBS: Record<string, Verb> = {
     help: 'Changes it',
     sets: true,
     destructive: true,
-    change: (changes, locked, { changes: { class: jobClass, priority } }) =>
-      changes.set(locked, { class: jobClass, priority: priority?.(locked.job.priority) }),
+    change: async (changes, locked, { changes: { class: jobClass, priority, sysaff } }) => ({
+      ...changes.set(locked, { class: jobClass, priority: priority?.(locked.job.priority) }),
+      ...(sysaff && (await changes.setAffinity(locked, sysaff))),
+    }),
   },
   C: {
     help: 'Cancels it. Its output so far is kept, or with P purged',

@@ -1,7 +1,9 @@
 import { sql } from 'kysely';
 import type { Row } from '../../../checkpoint/tables.js';
+import { membersIn } from '../../../jcl/job-statement.js';
+import { mayRunOn } from '../../../jobs/affinity.js';
 import { type Condition, like } from '../../../output/conditions.js';
-import { name } from '../../../system/values.js';
+import { name, wrongValue } from '../../../system/values.js';
 import {
   age,
   anyOf,
@@ -20,6 +22,7 @@ export type ShownJob = Row<'jobs'> & { retained: boolean; busy: boolean; delay?:
 export interface JobSettings {
   class?: string;
   priority?: (old: number) => number;
+  sysaff?: string[];
 }
 
 export const HAS_QUEUED_OUTPUT: Condition = sql`exists (
@@ -72,7 +75,7 @@ function statusOf({ phase, ending, rerun, retained, origin }: ShownJob): string 
 export const JOB_KEYWORDS: Keywords<ShownJob, JobSettings> = {
   spelling: 'JOB',
   lacking:
-    'ARM_element ARMRESTART CARDS CMDAUTH CRTIME DUMP FORCE INITASID JOBCORR JOBGROUP MINUTES OFFS PROTECTED REBUILD SCHENV SCHENV_AFF SECLABEL SECLABEL_AFF SPIN SPL SPOOL SRVCLASS STEP SYSAFF|S XEQNODE',
+    'ARM_element ARMRESTART CARDS CMDAUTH CRTIME DUMP FORCE INITASID JOBCORR JOBGROUP MINUTES OFFS PROTECTED REBUILD SCHENV SCHENV_AFF SECLABEL SECLABEL_AFF SPIN SPL SPOOL SRVCLASS STEP XEQNODE',
   keywords: [
     {
       spelling: 'STatus',
@@ -169,6 +172,29 @@ export const JOB_KEYWORDS: Keywords<ShownJob, JobSettings> = {
       help: 'The initiator that is running it',
       filter: matching(sql`initiator`),
       show: (job) => job.initiator ?? '',
+      long: true,
+    },
+    {
+      spelling: 'SYSAFF|S',
+      help: 'The members that may run it: ANY, or names, or * for this one. A plus before the first adds them, and a minus takes them away. The filter passes the jobs that a member may run',
+      filter: anyOf((word) => (word === 'ANY' ? sql`sysaff = '{}'` : mayRunOn(word))),
+      show: (job) => `(${job.sysaff.join() || 'ANY'})`,
+      long: true,
+      set: {
+        syntax: '([+|-]member,...)',
+        parse(text) {
+          const sysaff = membersIn(text.replace(/^\+\(/, '(+'));
+          if (sysaff.length === 0) wrongValue(text, 'ANY, OR THE NAMES OF MEMBERS');
+          return { sysaff };
+        },
+      },
+    },
+    {
+      spelling: 'MEMBer',
+      help: 'The member that runs it, or ran it last',
+      filter: matching(sql`ran_on`),
+      selects: true,
+      show: (job) => job.ran_on ?? '',
       long: true,
     },
     age('Age|Days', 'days'),
