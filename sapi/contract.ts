@@ -104,6 +104,7 @@ export const putGetRequest = z.strictObject({
   batch: wholeNumber(1, LARGEST_BATCH)
     .default(1)
     .describe('How many deliveries of one output `getDelivery` may take at once'),
+  mixed: z.boolean().default(false).describe('Lets a batch also be of several short outputs'),
   wait: wholeNumber(0, 60).default(0).describe('Seconds to wait for work that matches `get`'),
   end: z.boolean().default(false).describe('Ends the thread, unless this call hands out work'),
 });
@@ -187,7 +188,10 @@ export interface Work {
   resume?: Checkpoint;
   delivery?: Assignment;
   /** The other deliveries of a batch. */
-  further?: Assignment[];
+  further?: (Assignment & {
+    /** In a mixed batch, where it is not the first one's. */
+    output?: Output;
+  })[];
 }
 
 export interface PutGetResponse {

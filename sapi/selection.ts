@@ -100,6 +100,8 @@ export const criteria = textCriteria.extend({
 });
 export type Criteria = z.output<typeof criteria>;
 
+export const textsOf = (output: Output, key: TextCriterion): string[] => TEXTS[key](output);
+
 /** The first criterion that an output does not meet, in words. Nothing if it meets them all. */
 export function unmet(wanted: Criteria, output: Output): string | undefined {
   for (const key of TEXT_CRITERIA) {

@@ -10,7 +10,7 @@ const HEADER_BYTES = 19;
  * COPY takes no parameters, so such a query must write its values as literals.
  */
 export class BinaryCursor<Row> extends pg.Query implements PostgresCursor<Row> {
-  private readonly rows: Buffer[][] = [];
+  private readonly received: Buffer[][] = [];
   private readonly ended: Promise<void>;
   private skip = HEADER_BYTES;
 
@@ -31,12 +31,12 @@ export class BinaryCursor<Row> extends pg.Query implements PostgresCursor<Row> {
       fields.push(row.subarray(at + 4, end));
       at = end;
     }
-    if (fields.length > 0) this.rows.push(fields);
+    if (fields.length > 0) this.received.push(fields);
   }
 
   async read(): Promise<Row[]> {
     await this.ended;
-    return this.rows.splice(0) as Row[];
+    return this.received.splice(0) as Row[];
   }
 
   close(): Promise<void> {

@@ -11,6 +11,7 @@ import { log } from '../log.js';
 import { BinaryCursor } from './binary-rows.js';
 import { SESSION_NAME } from './held-connection.js';
 import { migrate } from './migrations/index.js';
+import { BY_KEYS, pipelined } from './pipeline.js';
 import type { Tables } from './tables.js';
 
 export type Queries = Kysely<Tables>;
@@ -41,6 +42,7 @@ export class Database {
       connectionString: url,
       max: 10,
       types,
+      pipeline: true,
       connectionTimeoutMillis: 30_000,
     });
     pool.on('error', (error) => log.warn({ reason: error.message }, 'lost a database connection'));
@@ -48,7 +50,7 @@ export class Database {
     pool.on('connect', (client) => client.on('error', () => {}));
     this.db = new Kysely({
       dialect: new PostgresDialect({
-        pool,
+        pool: pipelined(pool),
         cursor: BinaryCursor,
         onCreateConnection: async (connection) => void (await connection.executeQuery(SESSION)),
       }),
@@ -84,6 +86,11 @@ export class Database {
         if ((error as pg.DatabaseError).code !== DEADLOCK || tries === 3) throw error;
       }
     }
+  }
+
+  /** The same for frequent work that finds its rows by their keys. Its statements are planned once. */
+  routine<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.transaction(async (tx) => (await tx.executeQuery(BY_KEYS), work(tx)));
   }
 
   afterCommit(tx: Tx, hook: () => void): void {

@@ -6,6 +6,7 @@ import type pg from 'pg';
 import { log } from '../log.js';
 import { isOutage, type Queries } from './database.js';
 import { connect, HeldConnection, SESSION_NAME } from './held-connection.js';
+import { later } from './pipeline.js';
 import * as roster from './roster.js';
 
 /** What members tell each other: there may be output to select, a job to start, a job to stop, a changed definition, news of a device, work for a link, or work that a member has left. */
@@ -73,7 +74,7 @@ export class Member {
 
   /** Tells every member, when the transaction commits. */
   async announce(tx: Queries, topic: Topic): Promise<void> {
-    await sql`notify ${sql.id(channelOf(topic))}`.execute(tx);
+    await later(tx, sql`notify ${sql.id(channelOf(topic))}`);
   }
 
   /** The same at once, for a topic whose listeners also look by themselves now and then. */

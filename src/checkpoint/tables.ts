@@ -34,6 +34,8 @@ export interface InHand extends GroupProgress {
   attempt?: number;
   /** Deliveries that were taken together with `delivery`. */
   further?: string[];
+  /** Their outputs, beside `output`. */
+  others?: number[];
 }
 
 /** `cancelled` is a person's doing. `withdrawn` waits for its output's release, or has lost its rule. */

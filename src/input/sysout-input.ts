@@ -145,7 +145,7 @@ export class SysoutInput {
         }
       }
       if (received.length === 0) throw new InputError('the job has no data set');
-      return await this.database.transaction((tx) => commit(tx, received));
+      return await this.database.routine((tx) => commit(tx, received));
     } finally {
       for (const { content } of received) await this.contents.discard(content);
     }
@@ -234,7 +234,7 @@ export class SysoutInput {
   private async commit(tx: Tx, submission: Submission, received: Received[]): Promise<Receipt> {
     const { job, outputs } = await this.store(tx, submission, received);
     await submission.committing?.(tx, job);
-    for (const output of outputs) await this.router.route(tx, output);
+    for (const output of outputs) await this.router.route(tx, output, { isNew: true });
 
     const jobId = formatJobId(job.type, job.number);
     const records = received.reduce((sum, { content }) => sum + content.records, 0);

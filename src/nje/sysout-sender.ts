@@ -187,7 +187,7 @@ export class SysoutSender {
         .where('attempts', '=', attempts);
       if (!(await own.executeTakeFirst())) return;
       if (error instanceof Refused && !error.begun)
-        return this.deliveries.end(tx, output_id, [], [id]);
+        return this.deliveries.end(tx, [output_id], [], [id]);
       const final = error instanceof InputError || error instanceof SpoolDamage;
       const ending: Ending = {
         delivery: id,
@@ -204,7 +204,7 @@ export class SysoutSender {
             ? error.message
             : `${neighbour}: ${error.message}`,
       };
-      await this.deliveries.end(tx, output_id, [ending]);
+      await this.deliveries.end(tx, [output_id], [ending]);
     });
   }
 }

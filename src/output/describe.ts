@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import { groupAttributes, type GroupAttributes } from '../../sapi/attributes.js';
 import type { DataSet, Output, OutputState } from '../../sapi/output.js';
 import type { Queries } from '../checkpoint/database.js';
@@ -20,11 +21,7 @@ export async function describeOutputs(db: Queries, rows: Row<'outputs'>[]): Prom
     .selectFrom('output_data_sets as link')
     .innerJoin('data_sets as d', 'd.id', 'link.data_set_id')
     .innerJoin('jobs', 'jobs.id', 'd.job_id')
-    .where(
-      'link.output_id',
-      'in',
-      rows.map(({ id }) => id),
-    )
+    .where(sql<boolean>`link.output_id = any(${rows.map(({ id }) => id)})`)
     .orderBy('link.position')
     .selectAll('d')
     .select(['link.output_id', 'link.keywords', 'jobs.programmer', 'jobs.account'])

@@ -7,6 +7,7 @@ import {
   type OutdispPair,
 } from '../../sapi/attributes.js';
 import type { Tx } from '../checkpoint/database.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import type { Config } from '../config/config.js';
 import { Topology } from '../nje/topology.js';
@@ -107,7 +108,7 @@ export async function createGroups(
       position,
       keywords: JSON.stringify(keywords),
     }));
-    await tx.insertInto('output_data_sets').values(links).execute();
+    await later(tx, tx.insertInto('output_data_sets').values(links));
     outputs.push(output);
   }
   return outputs;

@@ -4,9 +4,9 @@ import type { DataSetKeywords } from '../../sapi/attributes.js';
 import type { Disposition } from '../../sapi/contract.js';
 import { fromNow, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { Row, Tables } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
-import type { After } from '../rules/rule.js';
 import { purgeUnused } from '../spool/jobs.js';
 import { outdispAfter } from './outdisp.js';
 
@@ -23,6 +23,17 @@ export function lockOutput(tx: Tx, id: number): Promise<OutputRow> {
     .executeTakeFirstOrThrow();
 }
 
+/** In the order of their ids, so that two such calls cannot deadlock. */
+export function lockOutputs(tx: Tx, ids: number[]): Promise<OutputRow[]> {
+  return tx
+    .selectFrom('outputs')
+    .selectAll()
+    .where(sql<boolean>`id = any(${ids})`)
+    .orderBy('id')
+    .forNoKeyUpdate()
+    .execute();
+}
+
 export function updateOutput(
   tx: Tx,
   id: number,
@@ -36,16 +47,26 @@ export function updateOutput(
     .executeTakeFirstOrThrow();
 }
 
-/** The keywords of a group's first data set, which speak for the group. */
-export async function keywordsOf(tx: Tx, output: number): Promise<Partial<DataSetKeywords>> {
-  const first = tx
-    .selectFrom('output_data_sets')
-    .select('keywords')
-    .where('output_id', '=', output)
-    .orderBy('position')
-    .limit(1);
-  return (await first.executeTakeFirstOrThrow()).keywords;
+/** The same, for a caller that does not need the row. */
+export const amendOutput = (
+  tx: Tx,
+  id: number,
+  values: UpdateObject<Tables, 'outputs'>,
+): Promise<void> => later(tx, tx.updateTable('outputs').set(values).where('id', '=', id));
+
+/** The keywords of each group's first data set, which speak for the group. */
+async function keywordsOfAll(
+  tx: Tx,
+  outputs: number[],
+): Promise<Map<number, Partial<DataSetKeywords>>> {
+  const { rows } = await sql<{ id: number; keywords: DataSetKeywords }>`
+    select id, (select keywords from output_data_sets where output_id = id order by position limit 1)
+    from unnest(${outputs}::bigint[]) as id`.execute(tx);
+  return new Map(rows.map(({ id, keywords }) => [id, keywords]));
 }
+
+export const keywordsOf = async (tx: Tx, output: number): Promise<Partial<DataSetKeywords>> =>
+  (await keywordsOfAll(tx, [output])).get(output)!;
 
 const expiryBy = (seconds: number | 'FOREVER'): RawBuilder<Date> | null =>
   seconds === 'FOREVER' ? null : fromNow(1000 * seconds);
@@ -64,23 +85,29 @@ export class Transitions {
     private readonly member: Member,
   ) {}
 
-  /** The output has been printed. It goes where `after` or else its OUTDISP says. */
-  async processed(tx: Tx, output: OutputRow, after?: After | null): Promise<OutputRow> {
-    const outdisp = after ? AFTER[after] : outdispAfter('processed', output.outdisp);
-    if (outdisp !== 'PURGE') await this.member.announce(tx, 'output');
-    const { retains } = outdisp === 'PURGE' ? await keywordsOf(tx, output.id) : {};
-    const retention =
-      output.retention ?? this.config.classes[output.class]?.retention ?? this.config.retention;
-    const expiry = expiryBy(retains ?? retention / 1000);
-    return updateOutput(tx, output.id, {
-      round: output.round + 1,
-      checkpoint: null,
-      skipped_by: null,
-      hold_reason: null,
-      ...(outdisp === 'PURGE'
-        ? { status: 'processed', expires_at: expiry && outlastingLinks(expiry, output.id) }
-        : { status: 'queued', outdisp }),
-    });
+  /** These have been printed. Each goes where its `after` or else its OUTDISP says. */
+  async processed(tx: Tx, outputs: OutputRow[]): Promise<void> {
+    const keywords = await keywordsOfAll(
+      tx,
+      outputs.map(({ id }) => id),
+    );
+    for (const output of outputs) {
+      const { id, after } = output;
+      const outdisp = after ? AFTER[after] : outdispAfter('processed', output.outdisp);
+      if (outdisp !== 'PURGE') await this.member.announce(tx, 'output');
+      const retention =
+        output.retention ?? this.config.classes[output.class]?.retention ?? this.config.retention;
+      const expiry = expiryBy(keywords.get(id)!.retains ?? retention / 1000);
+      await amendOutput(tx, id, {
+        round: output.round + 1,
+        checkpoint: null,
+        skipped_by: null,
+        hold_reason: null,
+        ...(outdisp === 'PURGE'
+          ? { status: 'processed', expires_at: expiry && outlastingLinks(expiry, id) }
+          : { status: 'queued', outdisp }),
+      });
+    }
   }
 
   /** Puts processed output on the queues again, where it no longer expires. */

@@ -4,10 +4,11 @@ import { type Assignment, BUNDLER, type Progress, SPLITTER } from '../../sapi/co
 import { DeliveryQueue } from '../../writers/delivery/queue.js';
 import { type CommonSettings, commonSettings } from '../../writers/targets/target.js';
 import { Database, fromNow, type Tx } from '../checkpoint/database.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { AttemptOutcome, Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 import { nodeOfTarget, targetFor } from '../nje/topology.js';
-import { keywordsOf, lockOutput } from '../output/transitions.js';
+import { keywordsOf, lockOutputs } from '../output/transitions.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { isStarted } from '../system/configured.js';
 import { Dispatcher, waitFor } from './dispatcher.js';
@@ -19,6 +20,11 @@ import { Router } from './router.js';
 /** "SPGT": the first half of a target's advisory lock. */
 const TARGET_LOCKS = 0x53504754;
 const DEFAULTS = commonSettings.parse({});
+
+/** A writer has a batch's outputs in memory together, and none should wait long behind another. */
+const IS_SHORT = sql<boolean>`(select pages <= 20 and bytes <= 262144 from outputs where id = output_id)`;
+
+export type Begun = Assignment & { output: number };
 
 /** How an attempt ended. */
 export interface Ending {
@@ -44,19 +50,21 @@ export class Deliveries {
 
   /**
    * Starts the target's next delivery that is due, unless all its places are taken on any member.
-   * Up to `batch` start together, as long as they are next in turn and of the same output.
+   * Up to `batch` start together, as long as they are next in turn, and of the same output or
+   * with `mixed` all short.
    */
   async begin(
     tx: Tx,
     target: string,
-    batch: number,
-  ): Promise<{ output: number; assignments: Assignment[] } | undefined> {
+    { batch, mixed }: { batch: number; mixed: boolean },
+  ): Promise<Begun[] | undefined> {
     if (target === BUNDLER || nodeOfTarget(target) || !isStarted(this.config, target))
       return undefined;
-    await sql`select pg_advisory_xact_lock(${TARGET_LOCKS}, hashtext(${target}))`.execute(tx);
+    await later(tx, sql`select pg_advisory_xact_lock(${TARGET_LOCKS}, hashtext(${target}))`);
     const ofTarget = tx.selectFrom('deliveries').where('target', '=', target);
     const due = await ofTarget
       .select(['id', 'output_id', 'times'])
+      .select(IS_SHORT.as('short'))
       .select(
         ofTarget
           .where('state', '=', sql.lit('active'))
@@ -89,7 +97,9 @@ export class Deliveries {
     }
 
     const other = due.findIndex(
-      (one) => one.output_id !== next.output_id || waitFor(one.times) > 0,
+      (one) =>
+        (one.output_id !== next.output_id && !(mixed && next.short && one.short)) ||
+        waitFor(one.times) > 0,
     );
     const ids = due.slice(0, other < 0 ? batch : other).map(({ id }) => id);
     const { rows } = await sql<Row<'deliveries'>>`
@@ -100,10 +110,10 @@ export class Deliveries {
         insert into attempts (delivery_id, number, target) select id, attempts, target from begun)
       select * from begun`.execute(tx);
     const more = due.length > ids.length && free > 1;
-    return { output: next.output_id, assignments: await this.assignments(tx, ids, rows, more) };
+    return this.assignments(tx, ids, rows, more);
   }
 
-  async inProgress(tx: Tx, ids: string[]): Promise<Assignment[]> {
+  async inProgress(tx: Tx, ids: string[]): Promise<Begun[]> {
     const rows = await tx.selectFrom('deliveries').selectAll().where('id', 'in', ids).execute();
     return this.assignments(tx, ids, rows, false);
   }
@@ -117,18 +127,18 @@ export class Deliveries {
   }
 
   /**
-   * Records how attempts at deliveries of one output ended, and schedules the next or ends each.
+   * Records how attempts at deliveries of these outputs ended, and schedules the next or ends each.
    *
    * @param untried Deliveries of the same batch, which wait again as if they had not been taken.
    */
-  async end(tx: Tx, output: number, endings: Ending[], untried: string[] = []): Promise<void> {
-    const outputRow = await lockOutput(tx, output);
+  async end(tx: Tx, outputs: number[], endings: Ending[], untried: string[] = []): Promise<void> {
+    const rows = await lockOutputs(tx, outputs);
     const delivered = endings.filter(({ outcome }) => outcome === 'delivered');
     const targets = await succeed(tx, delivered);
     for (const ending of endings) if (ending.outcome !== 'delivered') await this.fail(tx, ending);
     for (const target of await giveBack(tx, untried)) this.dispatcher.call(tx, target);
-    if (targets.includes(SPLITTER)) await this.router.replan(tx, outputRow);
-    else await this.router.settle(tx, outputRow);
+    if (!targets.includes(SPLITTER)) return this.router.settle(tx, ...rows);
+    for (const row of rows) await this.router.replan(tx, row);
   }
 
   /** Calls every target that has something overdue. This makes good whatever the queue has lost. */
@@ -235,14 +245,15 @@ export class Deliveries {
     ids: string[],
     rows: Row<'deliveries'>[],
     more: boolean,
-  ): Promise<Assignment[]> {
+  ): Promise<Begun[]> {
     const byId = new Map(rows.map((row) => [row.id, row]));
-    const assignments: Assignment[] = [];
+    const assignments: Begun[] = [];
     for (const id of ids) {
       const row = byId.get(id)!;
       const { target, attempts, interrupted, instructions, progress } = row;
       assignments.push({
         id,
+        output: row.output_id,
         target,
         formerTargets: row.former_targets,
         pooled: this.config.pools.get(row.ordered)?.some((one) => one !== target) ?? false,

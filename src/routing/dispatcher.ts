@@ -1,9 +1,11 @@
+import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { BUNDLER } from '../../sapi/contract.js';
 import { DeliveryQueue } from '../../writers/delivery/queue.js';
 import { Database, fromNow, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 import { nodeOfTarget } from '../nje/topology.js';
@@ -44,23 +46,34 @@ export class Dispatcher {
       ({ rule, target: ordered, instructions, priority = output.priority, window }) => {
         const [target, wait] = [choose(ordered), waitFor(window)];
         calls.set(`${target} ${JSON.stringify(window)}`, [target, wait]);
-        return { rule, ordered, target, priority, instructions, times: window, wait };
+        return {
+          id: randomUUID(),
+          rule,
+          ordered,
+          target,
+          priority,
+          instructions,
+          times: window,
+          wait,
+        };
       },
     );
     if (rows.length === 0) return [];
-    const added = await sql<{ id: string }>`
+    await later(
+      tx,
+      sql`
       insert into deliveries (
         output_id, round, by_person, former_targets,
-        rule, ordered, target, priority, instructions, times, due_at)
+        id, rule, ordered, target, priority, instructions, times, due_at)
       select ${output.id}, ${output.round}, ${byPerson}, ${formerTargets},
-        rule, ordered, target, priority, instructions, times,
+        id, rule, ordered, target, priority, instructions, times,
         statement_timestamp() + wait * interval '1 millisecond'
       from jsonb_to_recordset(${JSON.stringify(rows)}) as planned (
-        rule text, ordered text, target text, priority smallint,
-        instructions jsonb, times jsonb, wait float8)
-      returning id`.execute(tx);
+        id uuid, rule text, ordered text, target text, priority smallint,
+        instructions jsonb, times jsonb, wait float8)`,
+    );
     for (const [target, wait] of calls.values()) this.call(tx, target, wait);
-    return added.rows.map(({ id }) => id);
+    return rows.map(({ id }) => id);
   }
 
   /** Starts a delivery afresh, at the target that was ordered or at another. */

@@ -9,7 +9,8 @@ import type { DeliveryState, Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 import { IN_STATE } from '../output/conditions.js';
 import { describeOutput, describeOutputs, stateOf } from '../output/describe.js';
-import { Transitions, updateOutput } from '../output/transitions.js';
+import { amendOutput, Transitions, updateOutput } from '../output/transitions.js';
+import { candidatesAmong } from '../rules/candidates.js';
 import { judge } from '../rules/matching.js';
 import type { Rule } from '../rules/rule.js';
 import { ContentStore } from '../spool/content-store.js';
@@ -42,14 +43,15 @@ export class Router {
    * To be called in each transaction that puts output on a queue. Deliveries that failed or were
    * withdrawn start again under their old ids, and those that succeeded are not repeated.
    */
-  async route(tx: Tx, output: OutputRow): Promise<void> {
+  async route(tx: Tx, output: OutputRow, { isNew = false } = {}): Promise<void> {
     if (stateOf(output) === 'held') await this.member.announce(tx, 'output');
-    if (stateOf(output) === 'waiting') await this.follow(tx, output, true);
+    if (stateOf(output) === 'waiting')
+      await this.follow(tx, output, isNew ? [] : await lockDeliveries(tx, output), true);
   }
 
   /** Applies the rules again to output that is being delivered. */
-  replan(tx: Tx, output: OutputRow): Promise<void> {
-    return this.follow(tx, output, false);
+  async replan(tx: Tx, output: OutputRow): Promise<void> {
+    await this.follow(tx, output, await lockDeliveries(tx, output), false);
   }
 
   /** Takes output that is being delivered back onto its queue. Gives nothing during an attempt. */
@@ -63,21 +65,33 @@ export class Router {
     return updateOutput(tx, output.id, { status: 'queued' });
   }
 
-  /** Once no delivery is open the output is processed, or held if any failed or all were cancelled. */
-  async settle(tx: Tx, output: OutputRow): Promise<void> {
-    const own = tx
+  /** Once no delivery is open an output is processed, or held if any failed or all were cancelled. */
+  async settle(tx: Tx, ...outputs: OutputRow[]): Promise<void> {
+    const { rows } = await sql<{ smooth: boolean | null }>`
+      select case when not exists (
+          select from deliveries
+          where output_id = o.id and round = o.round and state in ('waiting', 'active'))
+        then not exists (
+          select from deliveries
+          where output_id = o.id and round = o.round and state in ('failed', 'cancelled'))
+        end as smooth
+      from unnest(${outputs.map(({ id }) => id)}::bigint[], ${outputs.map(({ round }) => round)}::integer[])
+        with ordinality as o (id, round, place)
+      order by place`.execute(tx);
+    const smooth = outputs.filter((_, n) => rows[n]!.smooth);
+    if (smooth.length > 0) await this.transitions.processed(tx, smooth);
+    for (const output of outputs.filter((_, n) => rows[n]!.smooth === false))
+      await this.settleTroubled(tx, output);
+  }
+
+  private async settleTroubled(tx: Tx, output: OutputRow): Promise<void> {
+    const ended = await tx
       .selectFrom('deliveries')
+      .select(['state', 'target', 'reason'])
       .where('output_id', '=', output.id)
-      .where('round', '=', output.round);
-    if (
-      await own
-        .select('id')
-        .where(sql<boolean>`state in ('waiting', 'active')`)
-        .limit(1)
-        .executeTakeFirst()
-    )
-      return;
-    const ended = await own.select(['state', 'target', 'reason']).orderBy('sequence').execute();
+      .where('round', '=', output.round)
+      .orderBy('sequence')
+      .execute();
     const reasons = ended
       .filter(({ state }) => state === 'failed')
       .map(({ target, reason }) => `${target}: ${reason}`);
@@ -91,7 +105,7 @@ export class Router {
       );
     } else if (onlyCancelled(ended))
       await this.transitions.systemHold(tx, output, 'its deliveries were cancelled');
-    else await this.transitions.processed(tx, output, output.after);
+    else await this.transitions.processed(tx, [output]);
   }
 
   /** Applies the rules, which may have changed, to output that is waiting or still being delivered. */
@@ -118,7 +132,7 @@ export class Router {
 
   private async matching(db: Queries, output: Output): Promise<Rule[]> {
     const verdicts = await judge(
-      rulesFor(output, this.config),
+      candidatesAmong(rulesFor(output, this.config), output),
       output,
       this.contents.pageReader(output, db),
     );
@@ -126,8 +140,12 @@ export class Router {
   }
 
   /** @param released Whether the output has just come onto its queue, so that what failed starts again. */
-  private async follow(tx: Tx, output: OutputRow, released: boolean): Promise<void> {
-    const existing = await lockDeliveries(tx, output);
+  private async follow(
+    tx: Tx,
+    output: OutputRow,
+    existing: DeliveryRow[],
+    released: boolean,
+  ): Promise<void> {
     // Output that a person is sending once more is not for the rules to send again as well.
     const sentByPerson = existing.length > 0 && existing.every(({ by_person }) => by_person);
     const described = await describeOutput(tx, output);
@@ -160,12 +178,9 @@ export class Router {
     await this.dispatcher.add(tx, output, added);
     // Where the rules have withdrawn from output, what is still under way must not end it.
     const after = sentByPerson ? output.after : takesOutput(plan) ? (plan.after ?? null) : 'hold';
-    const delivering = await updateOutput(tx, output.id, {
-      status: 'delivering',
-      after,
-      retention: plan.retention,
-    });
-    if (added.length === 0) await this.settle(tx, delivering);
+    const values = { status: 'delivering', after, retention: plan.retention } as const;
+    if (added.length > 0) await amendOutput(tx, output.id, values);
+    else await this.settle(tx, await updateOutput(tx, output.id, values));
   }
 }
 

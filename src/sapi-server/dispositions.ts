@@ -28,6 +28,8 @@ export const skipNames = (thread: Thread): Record<'thread' | 'application', stri
 export const deliveriesIn = ({ delivery, further = [] }: InHand): string[] =>
   delivery ? [delivery, ...further] : [];
 
+export const outputsIn = ({ output, others = [] }: InHand): number[] => [output, ...others];
+
 /** The PUT of PUT/GET, and what happens to work whose thread ends without one. */
 @Injectable()
 export class Dispositions {
@@ -66,7 +68,7 @@ export class Dispositions {
         progress: report.progress,
         retryAfter: report.retryAfter,
       }));
-      await this.deliveries.end(tx, hand.output, endings, ids.slice(endings.length));
+      await this.deliveries.end(tx, outputsIn(hand), endings, ids.slice(endings.length));
       return null;
     }
     if (action === 'checkpoint') {
@@ -101,7 +103,7 @@ export class Dispositions {
       message: 'the writer ended without a report',
     } as const;
     const endings = deliveriesIn(hand).map((delivery) => ({ delivery, ...ending }));
-    await this.deliveries.end(tx, hand.output, endings);
+    await this.deliveries.end(tx, outputsIn(hand), endings);
   }
 
   /** Data sets with different dispositions part company. What stays on a queue keeps the group's id. */
@@ -144,7 +146,7 @@ export class Dispositions {
     { action, change, skip, reason }: Done,
   ): Promise<void> {
     const { transitions } = this;
-    if (action === 'processed') return void (await transitions.processed(tx, row));
+    if (action === 'processed') return transitions.processed(tx, [{ ...row, after: null }]);
     let output = change ? await transitions.change(tx, row, change) : row;
     if (action === 'hold' || action === 'release') output = await transitions[action](tx, output);
     if (action === 'systemHold')

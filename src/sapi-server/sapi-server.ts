@@ -8,6 +8,7 @@ import {
   renewRequest,
   type Sapi,
   selection,
+  type Work,
 } from '../../sapi/contract.js';
 import type { DataSet, Output } from '../../sapi/output.js';
 import { SapiError } from '../../sapi/sapi-error.js';
@@ -16,6 +17,9 @@ import { ContentStore } from '../spool/content-store.js';
 import { Bulk } from './bulk.js';
 import { parseRequest } from './requests.js';
 import { type Caller, type PutGet, Threads } from './threads.js';
+
+const dataSetsIn = ({ output, further = [] }: Work): DataSet[] =>
+  [{ output }, ...further].flatMap((one) => one.output?.dataSets ?? []);
 
 /** The host's side of the SAPI contract. HTTP and the built-in writers both come through here. */
 @Injectable()
@@ -33,18 +37,18 @@ export class SapiServer {
 
   for(caller: Caller): Sapi {
     /** What the threads of a writer inside this host own, so that their reads need not ask. */
-    const owned = new Map<string | undefined, Output>();
+    const owned = new Map<string | undefined, DataSet[]>();
     return {
       putGet: async (request, signal) => {
         owned.delete(request.thread);
         const response = await this.putGet(caller, parseRequest(putGetRequest, request), signal);
         if (response.work && caller.member !== undefined)
-          owned.set(response.thread, response.work.output);
+          owned.set(response.thread, dataSetsIn(response.work));
         return response;
       },
       read: async (request) => {
         const { thread, dataSet: id, ...from } = parseRequest(readRequest, request);
-        const known = owned.get(thread)?.dataSets.find((one) => one.id === id);
+        const known = owned.get(thread)?.find((one) => one.id === id);
         return this.contents.read(known ?? (await this.inHand(caller, thread, id)).dataSet, from);
       },
       renew: async (request) => {
@@ -66,9 +70,10 @@ export class SapiServer {
     thread: string,
     id: string,
   ): Promise<{ output: Output; dataSet: DataSet }> {
-    const output = await this.threads.groupInHand(caller, thread);
-    const dataSet = output.dataSets.find((one) => one.id === id);
-    if (dataSet) return { output, dataSet };
+    for (const output of await this.threads.groupsInHand(caller, thread)) {
+      const dataSet = output.dataSets.find((one) => one.id === id);
+      if (dataSet) return { output, dataSet };
+    }
     throw new SapiError('logicError', `data set ${id} is not in the group that the thread owns`);
   }
 

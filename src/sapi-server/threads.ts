@@ -2,23 +2,18 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import type { z } from 'zod';
-import type {
-  Assignment,
-  PutGetResponse,
-  putGetRequest,
-  renewRequest,
-  Work,
-} from '../../sapi/contract.js';
+import type { PutGetResponse, putGetRequest, renewRequest, Work } from '../../sapi/contract.js';
 import type { Output } from '../../sapi/output.js';
 import { SapiError } from '../../sapi/sapi-error.js';
 import { Database, fromNow, type Queries, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { InHand, Row } from '../checkpoint/tables.js';
 import { log } from '../log.js';
-import { describeOutput } from '../output/describe.js';
+import { describeOutputs } from '../output/describe.js';
 import { updateOutput } from '../output/transitions.js';
-import { Deliveries } from '../routing/deliveries.js';
-import { deliveriesIn, Dispositions, doneBefore, skipNames } from './dispositions.js';
+import { type Begun, Deliveries } from '../routing/deliveries.js';
+import { deliveriesIn, Dispositions, doneBefore, outputsIn, skipNames } from './dispositions.js';
 import { checkToken, lockNext } from './selecting.js';
 
 type Thread = Row<'sapi_threads'>;
@@ -50,7 +45,8 @@ export class Threads {
     request: PutGet,
     except?: number,
   ): Promise<PutGetResponse & { except?: number }> {
-    return this.database.transaction(async (tx) => {
+    // A selection's criteria can be anything, and are planned for each call.
+    return this.database[request.get ? 'transaction' : 'routine'](async (tx) => {
       const thread = request.thread
         ? await findThread(tx, caller, request.thread, true)
         : newThread(caller, request);
@@ -70,11 +66,13 @@ export class Threads {
         in_hand: thread.in_hand && JSON.stringify(thread.in_hand),
         expires_at: fromNow(1000 * (thread.lease + (work ? 0 : request.wait))),
       };
-      await tx
-        .insertInto('sapi_threads')
-        .values({ ...thread, ...lease })
-        .onConflict((conflict) => conflict.column('id').doUpdateSet(lease))
-        .execute();
+      await later(
+        tx,
+        tx
+          .insertInto('sapi_threads')
+          .values({ ...thread, ...lease })
+          .onConflict((conflict) => conflict.column('id').doUpdateSet(lease)),
+      );
       if (work && !work.delivery)
         await updateOutput(tx, Number(work.output.id), { thread_id: thread.id });
       return { thread: thread.id, work, except: suspended };
@@ -113,12 +111,12 @@ export class Threads {
     });
   }
 
-  /** The output group that a thread owns. */
-  async groupInHand(caller: Caller, id: string): Promise<Output> {
+  /** The output groups that a thread owns. Only a mixed batch has several. */
+  async groupsInHand(caller: Caller, id: string): Promise<Output[]> {
     const { db } = this.database;
     const { in_hand: hand } = await findThread(db, caller, id, false);
     if (!hand) throw new SapiError('logicError', 'the thread has no data set in hand');
-    return outputIn(db, hand);
+    return describeHand(db, hand);
   }
 
   /** Ends threads whose lease has run out or whose host is dead, so that their work returns. */
@@ -162,7 +160,7 @@ export class Threads {
   private async get(
     tx: Tx,
     thread: Thread,
-    { get, getDelivery, batch }: PutGet,
+    { get, getDelivery, batch, mixed }: PutGet,
     except?: number,
   ): Promise<Work | undefined> {
     if (!get && getDelivery === undefined) return undefined;
@@ -170,7 +168,7 @@ export class Threads {
     if (hand) {
       const ids = deliveriesIn(hand);
       const assignments = ids.length > 0 ? await this.deliveries.inProgress(tx, ids) : [];
-      return workOf(await outputIn(tx, hand), hand, assignments);
+      return workOf(await describeHand(tx, hand), hand, assignments);
     }
     if (get) {
       const row = await lockNext(tx, get, Object.values(skipNames(thread)), except);
@@ -178,25 +176,27 @@ export class Threads {
       if (get.token && row.skipped_by) await updateOutput(tx, row.id, { skipped_by: null });
       // A read-only thread browses, and so starts at the beginning.
       thread.in_hand = { output: row.id, done: [], ...(!thread.read_only && row.checkpoint) };
-      return workOf(await describeOutput(tx, { ...row, thread_id: thread.id }), thread.in_hand);
+      return workOf(await describeOutputs(tx, [{ ...row, thread_id: thread.id }]), thread.in_hand);
     }
     if (thread.read_only) throw new SapiError('badSelection', 'a read-only thread cannot deliver');
-    const begun = await this.deliveries.begin(tx, getDelivery!, batch);
+    const begun = await this.deliveries.begin(tx, getDelivery!, { batch, mixed });
     if (!begun) return undefined;
-    const [first, ...further] = begun.assignments;
+    const [first, ...further] = begun;
+    const [output, ...others] = new Set(begun.map((one) => one.output));
     thread.in_hand = {
-      output: begun.output,
+      output: output!,
+      others,
       delivery: first!.id,
       attempt: first!.attempt,
       further: further.map(({ id }) => id),
       done: [],
     };
-    return workOf(await outputIn(tx, thread.in_hand), thread.in_hand, begun.assignments);
+    return workOf(await describeHand(tx, thread.in_hand), thread.in_hand, begun);
   }
 
   private async end(tx: Tx, thread: Thread, how: 'finish' | 'abandon'): Promise<void> {
     await this.dispositions[how](tx, thread);
-    await tx.deleteFrom('sapi_threads').where('id', '=', thread.id).execute();
+    await later(tx, tx.deleteFrom('sapi_threads').where('id', '=', thread.id));
     if (thread.member !== null) return;
     await tx
       .updateTable('outputs')
@@ -239,22 +239,21 @@ async function findThread(
   );
 }
 
-async function outputIn(db: Queries, hand: InHand): Promise<Output> {
-  return describeOutput(
-    db,
-    await db
-      .selectFrom('outputs')
-      .selectAll()
-      .where('id', '=', hand.output)
-      .executeTakeFirstOrThrow(),
-  );
+async function describeHand(db: Queries, hand: InHand): Promise<Output[]> {
+  const rows = await db
+    .selectFrom('outputs')
+    .selectAll()
+    .where(sql<boolean>`id = any(${outputsIn(hand)})`)
+    .execute();
+  return describeOutputs(db, rows);
 }
 
-function workOf(
-  output: Output,
-  { done, resume }: InHand,
-  [delivery, ...further]: Assignment[] = [],
-): Work {
+function workOf(outputs: Output[], { done, resume, ...hand }: InHand, begun: Begun[] = []): Work {
+  const numbered = (number: number): Output => outputs.find(({ id }) => id === String(number))!;
+  const output = numbered(hand.output);
+  const [delivery, ...further] = begun.map(({ output: own, ...assignment }) =>
+    own === hand.output ? assignment : { ...assignment, output: numbered(own) },
+  );
   const last = delivery !== undefined || done.length === output.dataSets.length - 1;
   return {
     output,

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { Database, fromNow, type Queries } from '../checkpoint/database.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 
@@ -28,10 +29,7 @@ export class SystemLog {
       text: line.text.toWellFormed().replace(/\p{Cc}/gu, ' '),
     }));
     for (let at = 0; at < rows.length; at += LINES_PER_INSERT)
-      await db
-        .insertInto('syslog')
-        .values(rows.slice(at, at + LINES_PER_INSERT))
-        .execute();
+      await later(db, db.insertInto('syslog').values(rows.slice(at, at + LINES_PER_INSERT)));
   }
 
   /** A message of the host's own. */

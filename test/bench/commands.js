@@ -1,7 +1,6 @@
 // Times operator commands over HTTP on a full spool. Argument: the number of jobs.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import pg from 'pg';
 import { startHost } from './host.js';
 import { median, printResults, scratchFolder } from './measure.js';
 
@@ -29,20 +28,6 @@ const FILL = `
   from jobs where phase = 'output';
   insert into output_data_sets select o.id, d.id, 1, '{"copies":1}' from outputs o join data_sets d using (job_id)`;
 
-async function fill() {
-  const read = (name) => readFileSync(join(folder, 'data/postgres/data', name), 'utf8');
-  const port = read('postmaster.pid').split('\n')[3];
-  const client = new pg.Client({
-    connectionString: `postgres://spoolgate:${read('password')}@127.0.0.1:${port}/postgres`,
-    options: '-c search_path=spoolgate',
-  });
-  await client.connect();
-  await client.query(FILL);
-  // Autovacuum would have done this while a real spool filled.
-  await client.query('vacuum analyze');
-  await client.end();
-}
-
 async function row(command, expected, limit) {
   const times = [];
   while (times.length < ROUNDS) {
@@ -56,7 +41,9 @@ async function row(command, expected, limit) {
 }
 
 try {
-  await fill();
+  await host.sql(FILL);
+  // Autovacuum would have done this while a real spool filled.
+  await host.sql('vacuum analyze');
   const limit = 'limit 100 ms';
   printResults([
     await row('$D Q', ` ${0.8 * JOBS} PPU`, limit),

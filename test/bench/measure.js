@@ -15,6 +15,9 @@ export function scratchFolder() {
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+export const percentile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+
 /** Seconds from a process's start to its end. */
 export function time([command, ...args], stdout = 'ignore') {
   const start = performance.now();

@@ -1,11 +1,11 @@
 // Has a host split a report among its recipients, with the queue in Redis and a folder as the target,
 // beside `spoolgate convert` of the whole. Needs Linux and redis-server. Arguments: pages, recipients, rounds.
-import { createReadStream, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createReadStream, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { start, startHost, stop } from './host.js';
+import { startHost, startRedis } from './host.js';
 import { pageOf, writeListing } from './listing.js';
-import { freePort, MAIN, median, printResults, scratchFolder, time } from './measure.js';
+import { MAIN, median, printResults, scratchFolder, time } from './measure.js';
 
 const [PAGES = 50_000, RECIPIENTS = 5000, ROUNDS = 5] = process.argv.slice(2).map(Number);
 const folder = scratchFolder();
@@ -30,16 +30,6 @@ writeFileSync(
   }),
 );
 
-const peakOf = (pid) =>
-  Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
-
-/** The peak memory of the host and of the Node.js processes that it has started. */
-function memoryOf({ pid }) {
-  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
-  const own = children.filter((one) => /node/.test(readFileSync(`/proc/${one}/comm`, 'utf8')));
-  return [pid, ...own].reduce((sum, one) => sum + peakOf(one), 0);
-}
-
 async function split(host) {
   const { call } = host;
   const sent = performance.now();
@@ -53,7 +43,7 @@ async function split(host) {
   const done = performance.now();
   const files = readdirSync(at('out')).filter((name) => /^person\d+\.pdf$/.test(name)).length;
   if (state !== 'processed' || files !== RECIPIENTS) throw new Error(`${state}, ${files} files`);
-  return { spooling: (spooled - sent) / 1000, rest: (done - spooled) / 1000, peak: memoryOf(host) };
+  return { spooling: (spooled - sent) / 1000, rest: (done - spooled) / 1000, peak: host.memory() };
 }
 
 const convert = () =>
@@ -69,16 +59,12 @@ async function round(redisUrl) {
   return { ...result, whole, ratio: (result.spooling + result.rest) / whole };
 }
 
-const port = String(await freePort());
-const redis = await start(
-  ['redis-server', '--bind', '127.0.0.1', '--port', port, '--save', '', '--dir', folder],
-  /Ready to accept/,
-);
+const redis = await startRedis(folder);
 const rounds = [];
 try {
-  while (rounds.length < ROUNDS) rounds.push(await round(`redis://127.0.0.1:${port}`));
+  while (rounds.length < ROUNDS) rounds.push(await round(redis.url));
 } finally {
-  await stop(redis.child);
+  await redis.stop();
 }
 
 const all = (key) => rounds.map((one) => one[key]);

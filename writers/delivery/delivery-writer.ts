@@ -56,6 +56,8 @@ const GRACE_MS = 10_000;
 export class DeliveryWriter {
   private readonly open: OpenTargets;
   private readonly running = new Map<AbortController, Promise<void>>();
+  /** How many deliveries each target's threads ask for. */
+  private readonly batches = new Map<string, number>();
   private stopping = false;
 
   constructor(private readonly parts: WriterParts) {
@@ -88,16 +90,25 @@ export class DeliveryWriter {
     const thread = new SapiThread(this.parts.sapi);
     const signal = AbortSignal.any([thread.signal, abandon]);
     try {
-      let work = await thread.putGet({ getDelivery: target, end: true });
+      const { batch: largest = 1, concurrency = 1 } = this.parts.config.targets.get(target) ?? {};
+      // A target that takes one delivery at a time gets outputs in their order.
+      const mixed = concurrency > 1;
+      let batch = Math.min(largest, this.batches.get(target) ?? 1);
+      let work = await thread.putGet({ getDelivery: target, batch, mixed, end: true });
       while (work?.delivery) {
         if (work.delivery.more) void this.drain(target);
         const reports = await this.attemptBatch(thread, work, signal);
         const put = { ...reports[0]!, further: reports.slice(1) };
         // A batch grows only while the target keeps up, so that little is taken in vain.
-        const largest = this.parts.config.targets.get(target)?.batch ?? 1;
-        const batch = reports.some(isKept) ? 1 : Math.min(largest, 2 * reports.length);
+        const grown = Math.min(largest, Math.max(batch, 2 * reports.length));
+        const keptUp = reports.length > (work.further?.length ?? 0);
+        batch = reports.some(isKept) ? 1 : keptUp ? grown : reports.length;
+        this.batches.set(target, batch);
         const getDelivery = this.stopping ? undefined : target;
-        work = await report(() => thread.putGet({ put, getDelivery, batch, end: true }), signal);
+        work = await report(
+          () => thread.putGet({ put, getDelivery, batch, mixed, end: true }),
+          signal,
+        );
       }
     } finally {
       await thread.end();
@@ -112,9 +123,10 @@ export class DeliveryWriter {
   ): Promise<Report[]> {
     const deadline = Date.now() + REPORT_AFTER_MS;
     const reports: Report[] = [];
-    for (const wave of wavesOf([delivery!, ...further])) {
+    const batch = [delivery!, ...further].map((one) => ({ output, ...one }));
+    for (const wave of wavesOf(batch)) {
       reports.push(
-        ...(await Promise.all(wave.map((one) => this.attempt(thread, output, one, signal)))),
+        ...(await Promise.all(wave.map((one) => this.attempt(thread, one.output, one, signal)))),
       );
       if (reports.some(isKept) || this.stopping || Date.now() > deadline) break;
     }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createPostgresBackend, Queue, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import type { Logger } from 'pino';
@@ -27,6 +28,9 @@ interface Backend {
 interface Emitter {
   on(event: 'error', listener: (error: Error) => void): unknown;
 }
+
+/** Calls for a target that follow each other faster than this become one, and its writer finds a batch. */
+const CALL_GAP_MS = 40;
 
 /** A stalled target occupies its calls, so there is room for every target to stall at once. */
 const WORKER = { concurrency: 100_000, removeOnComplete: { count: 0 }, removeOnFail: { count: 0 } };
@@ -63,7 +67,7 @@ export class DeliveryQueue {
     const busy = this.calling.has(target);
     this.calling.set(target, busy);
     if (busy) return;
-    void this.add(target, 0).then(() => {
+    void Promise.all([this.add(target, 0), sleep(CALL_GAP_MS, 0, { ref: false })]).then(() => {
       const again = this.calling.get(target);
       this.calling.delete(target);
       if (again) this.call(target);
