@@ -12,6 +12,7 @@ import network from './010-network.js';
 import remotes from './011-remotes.js';
 import collector from './012-collector.js';
 import members from './013-members.js';
+import lists from './018-lists.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
 const SCRIPTS = {
@@ -28,6 +29,7 @@ const SCRIPTS = {
   '011-remotes': remotes,
   '012-collector': collector,
   '013-members': members,
+  '018-lists': lists,
 };
 
 /** Brings the schema up to date, in one transaction and under a lock that members share. */
