@@ -102,17 +102,19 @@ export type Criteria = z.output<typeof criteria>;
 
 export const textsOf = (output: Output, key: TextCriterion): string[] => TEXTS[key](output);
 
+/** A text criterion holds if any value matches any pattern. Otherwise this says why not. */
+export function unmetText(key: string, patterns: string[], values: string[]): string | undefined {
+  if (patterns.some((pattern) => values.some((value) => matchesWildcard(pattern, value))))
+    return undefined;
+  return `${key} is "${values.join('", "')}", not "${patterns.join('" or "')}"`;
+}
+
 /** The first criterion that an output does not meet, in words. Nothing if it meets them all. */
 export function unmet(wanted: Criteria, output: Output): string | undefined {
   for (const key of TEXT_CRITERIA) {
     const patterns = wanted[key];
-    const values = patterns && TEXTS[key](output);
-    if (
-      values &&
-      !patterns.some((pattern) => values.some((value) => matchesWildcard(pattern, value)))
-    ) {
-      return `${key} is "${values.join('", "')}", not "${patterns.join('" or "')}"`;
-    }
+    const reason = patterns && unmetText(key, patterns, TEXTS[key](output));
+    if (reason) return reason;
   }
   for (const key of NUMBER_CRITERIA) {
     if (!wanted[key]) continue;

@@ -11,6 +11,7 @@ import type { NetworkTables } from '../nje/tables.js';
 import type { RjeTables } from '../rje/tables.js';
 import type { After } from '../rules/rule.js';
 import type { Times } from '../rules/times.js';
+import type { ScheduledJob, SchedulingTables } from '../scheduling/tables.js';
 import type { Values } from '../system/kind.js';
 import type { KindName } from '../system/kinds.js';
 import type { MemberOrder } from './roster.js';
@@ -50,7 +51,8 @@ export const DELIVERY_STATES = [
 export type DeliveryState = (typeof DELIVERY_STATES)[number];
 export type AttemptOutcome = 'delivered' | 'deferred' | 'failed' | 'interrupted';
 
-export type JobEnding = 'JCL ERROR' | 'SEC ERROR' | 'SCAN' | 'COPY' | 'CANCELED' | 'PURGE';
+export type JobEnding =
+  'JCL ERROR' | 'SEC ERROR' | 'SCAN' | 'COPY' | 'GROUP' | 'CANCELED' | 'PURGE';
 
 export type JobEvent = 'ready' | 'active' | 'complete';
 
@@ -60,7 +62,7 @@ export interface Notification {
   events: JobEvent[];
 }
 
-export interface Tables extends CollectorTables, NetworkTables, RjeTables {
+export interface Tables extends CollectorTables, NetworkTables, RjeTables, SchedulingTables {
   settings: { name: string; value: string };
   /** The hosts that share the spool, and those that have done so. */
   spool_members: {
@@ -101,7 +103,7 @@ export interface Tables extends CollectorTables, NetworkTables, RjeTables {
     mark: Json<Mark>;
     data: Buffer;
   };
-  jobs: {
+  jobs: ScheduledJob & {
     id: Generated<number>;
     number: number;
     type: JobType;

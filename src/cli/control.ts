@@ -3,6 +3,7 @@ import type { DeliveryList } from '../control/delivery-control.js';
 import type { Reloaded } from '../control/reloader.js';
 import type { Explanation } from '../control/rule-tester.js';
 import type { SearchResults } from '../retrieval/search.js';
+import type { Trial } from '../scheduling/standards.controller.js';
 import type { DeliveryHistory } from '../routing/history.js';
 import { readInput } from './files.js';
 import { callHost, printTable } from './host-client.js';
@@ -123,15 +124,41 @@ export function defineOutput(program: Command): void {
     });
 }
 
+function printTrial({ jobname, standards, set, needs, errors }: Trial): void {
+  console.log(`Job ${jobname}`);
+  if (standards.length > 0)
+    printTable(
+      ['STANDARD', 'VERDICT'],
+      standards.map(({ name, reason }) => [name, reason ? `no: ${reason}` : 'MATCHES']),
+    );
+  const needed = Object.entries(needs).map(([name, amount]) => `${amount} of ${name}`);
+  if (set.length > 0) console.log(`Sets ${set.join(', ')}`);
+  if (needed.length > 0) console.log(`Needs ${needed.join(', ')}`);
+  console.log(
+    errors.length > 0 ? `Would not run:\n  ${errors.join('\n  ')}\n` : 'Would be accepted.\n',
+  );
+}
+
 export function defineRules(program: Command): void {
   const rules = program.command('rules').description("try and reload a running host's rules");
   rules
     .command('test [attributes...]')
     .description('say which rules match output such as class=P jobname=PAY210, without sending it')
     .option('--file <listing>', 'for rules that look at size or text, or that split')
-    .action(async (attributes: string[], { file }: { file?: string }) => {
+    .option(
+      '--jcl <deck>',
+      'try the site standards on these jobs instead; owner=NAME says whose they are',
+    )
+    .action(async (attributes: string[], { file, jcl }: { file?: string; jcl?: string }) => {
       async function* body(): AsyncGenerator<Buffer> {
-        for await (const chunk of file ? readInput(file) : []) yield Buffer.from(chunk);
+        const input = jcl ?? file;
+        for await (const chunk of input ? readInput(input) : []) yield Buffer.from(chunk);
+      }
+      if (jcl) {
+        const request = { query: pairs(attributes), body: body() };
+        return (await callHost<{ jobs: Trial[] }>('/rules/test/jobs', request)).jobs.forEach(
+          printTrial,
+        );
       }
       const { outputs } = await callHost<{ outputs: Explanation[] }>('/rules/test', {
         query: pairs(attributes),

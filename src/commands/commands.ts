@@ -7,6 +7,7 @@ import { may, type Permission, remoteOf, rolesWith, type User } from '../securit
 import { SystemLog } from '../syslog/system-log.js';
 import type { Authority } from '../system/kind.js';
 import { Mistake, normalised, spells, splitAt } from '../system/syntax.js';
+import { fromJes3 } from './jes3.js';
 import type { Call } from './object.js';
 import type { RemoteAction } from './objects/defined.js';
 import { parseCommand } from './parse.js';
@@ -102,9 +103,14 @@ function vet(user: User, line: string): void {
 export function commandsIn(line: string): string[] {
   if (line.length > LONGEST_LINE)
     throw new Mistake('syntax', `A LINE HAS AT MOST ${LONGEST_LINE} CHARACTERS`);
-  const text = normalised(line.toWellFormed().replace(/\p{Cc}/gu, ' '));
+  const plain = line.toWellFormed().replace(/\p{Cc}/gu, ' ');
+  if (plain.trimStart().startsWith('*')) return [fromJes3(plain)];
+  const text = normalised(plain);
   if (!text.startsWith('$'))
-    throw new Mistake('unsupported', 'ONLY JES2 COMMANDS ARE SUPPORTED, AND THEY START WITH $');
+    throw new Mistake(
+      'unsupported',
+      'ONLY JES2 COMMANDS, WHICH START WITH $, AND JES3 COMMANDS, WITH *, ARE SUPPORTED',
+    );
   return splitAt(';', text)
     .filter(Boolean)
     .map((command) => command.replace(/^\$/, ''));

@@ -1,10 +1,12 @@
 import type { CommandObject } from './object.js';
 import { AUTOMATIC_OBJECT } from './objects/automatic.js';
 import { DEVICE_OBJECTS } from './objects/devices.js';
+import { GROUP_OBJECT } from './objects/groups.js';
 import { NODE_OBJECTS } from './objects/network/nodes.js';
 import { SENDING_OBJECTS } from './objects/network/sending.js';
 import { QUEUE_OBJECTS } from './objects/queue/index.js';
 import { REMOTE_OBJECTS } from './objects/remotes.js';
+import { RESOURCE_OBJECTS } from './objects/resources.js';
 import { SYSTEM_OBJECTS } from './objects/system.js';
 import { TARGET_OBJECT } from './objects/targets.js';
 import { helpOn } from './reference.js';
@@ -16,6 +18,8 @@ export const OBJECTS: readonly CommandObject[] = [
   ...DEVICE_OBJECTS,
   TARGET_OBJECT,
   AUTOMATIC_OBJECT,
+  GROUP_OBJECT,
+  ...RESOURCE_OBJECTS,
   ...SYSTEM_OBJECTS,
   ...NODE_OBJECTS,
   ...SENDING_OBJECTS,
@@ -38,7 +42,7 @@ export const OBJECTS: readonly CommandObject[] = [
 /** What JES2 has and this host lacks: objects with any verb, and verbs with any object. */
 export const LACKING = {
   objects:
-    'ACTivate APPL BUFDef CKPTDef CKPTLOCK CKPTSPACE CNVT CONDef CONNect DEBUG DESTDef DUPJob EXIT FSS Group|JOBGROUP GRPDef INITDef INITINFO INPUTDef INTRDR JECLDef JOBPRTY L|LINE|LNE LIMITS LOADmod LOGON MASDef MODULE NETACCT NETSrv OFF OFFLOAD OPTSDef OUTPRTY PCE PCEDef PERFDATA POLICY PUNCHDef RDI RDR REBLD RECVopts REDIRect REQJOBID SMFDef SRVCLASS SSI SUBMITLIB SUBNET SUBTDef TPDef TRace TRACEDef'.split(
+    'ACTivate APPL BUFDef CKPTDef CKPTLOCK CKPTSPACE CNVT CONDef CONNect DEBUG DESTDef DUPJob EXIT FSS GRPDef INITDef INITINFO INPUTDef INTRDR JECLDef JOBPRTY L|LINE|LNE LIMITS LOADmod LOGON MASDef MODULE NETACCT NETSrv OFF OFFLOAD OPTSDef OUTPRTY PCE PCEDef PERFDATA PUNCHDef RDI RDR REBLD RECVopts REDIRect REQJOBID SMFDef SRVCLASS SSI SUBMITLIB SUBNET SUBTDef TPDef TRace TRACEDef'.split(
       ' ',
     ),
   verbs: [

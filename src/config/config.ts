@@ -12,6 +12,7 @@ import type { LpdSettings } from '../lpd/settings.js';
 import type { NjeSettings, NodeSettings } from '../nje/settings.js';
 import type { RemoteSettings, RjeSettings } from '../rje/settings.js';
 import type { Order, Rule } from '../rules/rule.js';
+import type { SchedulingSettings } from '../scheduling/settings.js';
 import type { Definitions } from '../system/kinds.js';
 import type { FolderSettings } from '../watched-folder/settings.js';
 import type { ZosmfSettings } from '../zosmf/settings.js';
@@ -37,6 +38,7 @@ export abstract class Config {
   abstract readonly hercules: Record<string, PrinterSettings>;
   abstract readonly watch: Record<string, FolderSettings>;
   abstract readonly jobs: JobSettings;
+  abstract readonly scheduling: SchedulingSettings;
   /** Initiators, classes, printers and the like, with what commands have changed. `jobs` and `classes` follow it. */
   abstract readonly jes: Definitions;
   /** What the initialization deck has that means nothing here. */

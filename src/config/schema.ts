@@ -23,6 +23,7 @@ import { remoteSettings, rjeSettings } from '../rje/settings.js';
 import { herculesSettings } from '../hercules/settings.js';
 import { programSettings } from '../execution/settings.js';
 import { jobSettings } from '../jobs/settings.js';
+import { schedulingSettings } from '../scheduling/settings.js';
 import { dataSetGrants } from '../security/data-sets.js';
 import { lpdSettings } from '../lpd/settings.js';
 import { printerSettings } from '../system/configured.js';
@@ -136,6 +137,7 @@ export function configSchema(
       hercules: herculesSettings,
       watch: watchSettings(site.folder),
       jobs: jobSettings(site.folder),
+      scheduling: schedulingSettings,
       printers: printerSettings,
       jes2parm: z
         .string()

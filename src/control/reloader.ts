@@ -19,6 +19,7 @@ export interface Reloaded {
 const LIVE = [
   'node',
   'programs',
+  'scheduling',
   'dataSets',
   'zosmf',
   'web',

@@ -10,7 +10,7 @@ import { SysoutInput } from '../input/sysout-input.js';
 import { pagesText } from '../routing/history.js';
 import { planOf, rulesFor } from '../routing/plan.js';
 import { canonical } from '../routing/reconcile.js';
-import { judge } from '../rules/matching.js';
+import { explained, judge } from '../rules/matching.js';
 import type { User } from '../security/roles.js';
 import { ContentStore } from '../spool/content-store.js';
 import { type Addressees, addresseesOf } from './addressees.js';
@@ -57,12 +57,7 @@ export class RuleTester {
           parts.get(canonical(instructions)),
         );
         return {
-          rules: rules.map(({ name }, n) => {
-            const reason = verdicts[n]
-              ? verdicts[n].reason
-              : `the search ended at "${matched.at(-1)!.name}"`;
-            return { name, matches: !reason, reason };
-          }),
+          rules: explained(rules, verdicts),
           deliveries: deliveries
             .filter(({ target }) => target !== SPLITTER)
             .map((planned) => {

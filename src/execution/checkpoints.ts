@@ -3,11 +3,13 @@ import { sql } from 'kysely';
 import { Catalog } from '../catalog/catalog.js';
 import { Database, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import { JobEvents } from '../jobs/job-events.js';
 import type { JobLog } from '../jobs/job-log.js';
 import type { Run, StoredConversion } from '../jobs/run.js';
 import { log } from '../log.js';
+import { needsFrom } from '../scheduling/demands.js';
 import { purgeUnused } from '../spool/jobs.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { nodeOf } from '../spool/job-id.js';
@@ -45,7 +47,18 @@ export class Checkpoints {
   ) {}
 
   save(active: Active, effects?: Effects): Promise<void> {
-    return this.commit(active, effects, () => Promise.resolve());
+    return this.commit(active, effects, async (tx, { id, needs }, run) => {
+      const left = needsFrom(run.demands, run.steps.length);
+      if (Object.keys(needs).every((name) => needs[name] === left[name])) return;
+      await later(
+        tx,
+        tx
+          .updateTable('jobs')
+          .set({ needs: JSON.stringify(left) })
+          .where('id', '=', id),
+      );
+      await this.member.announce(tx, 'jobs');
+    });
   }
 
   /** The job's own files join the rest, and all go into output groups. */

@@ -6,7 +6,7 @@ import { sql } from 'kysely';
 import { Database, isOutage } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import { Config } from '../config/config.js';
-import { executingJobs } from '../jobs/jobs.js';
+import { executingJobs } from '../jobs/floor.js';
 import { log } from '../log.js';
 import { Abend } from '../programs/program.js';
 import { SystemState } from '../system/system-state.js';

@@ -3,27 +3,26 @@ import { sql } from 'kysely';
 import { Catalog } from '../catalog/catalog.js';
 import { Database, fromNow, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
+import { later } from '../checkpoint/pipeline.js';
 import { Config } from '../config/config.js';
 import { mayRunOn } from '../jobs/affinity.js';
 import { JobEvents } from '../jobs/job-events.js';
 import { JobLog } from '../jobs/job-log.js';
-import { executingJobs, executionOf } from '../jobs/jobs.js';
-import { CONTENDER, type Contender, contested, obstacleTo, runsInTurn } from '../jobs/selection.js';
+import { floorOf, SELECTABLE } from '../jobs/floor.js';
+import { among } from '../jobs/job-control.js';
+import { executionOf } from '../jobs/jobs.js';
+import { all } from '../output/conditions.js';
+import { needsFrom } from '../scheduling/demands.js';
 import { rewind } from '../jobs/run.js';
 import type { Initiator } from '../jobs/settings.js';
 import { SystemLog } from '../syslog/system-log.js';
-import { only } from '../system/kinds.js';
 import type { Active } from './checkpoints.js';
+import { JobChooser, STARTED } from './job-chooser.js';
 
 /** "SPGJ": members select jobs one at a time, so that each sees what the others have started. */
 const SELECTION_LOCK = 0x5350474a;
-const PAGE = 50;
-/** Stands for the jobs that $S has started, which every initiator takes before its classes. */
-const STARTED = '(started)';
 /** A job that is interrupted this often may be the cause. */
 const MOST_RESTARTS = 3;
-
-type Waiting = Contender & { priority: number };
 
 /** The moves of jobs between waiting and executing. */
 @Injectable()
@@ -40,21 +39,15 @@ export class JobQueue {
   /** Gives each of these initiators the job that it would choose, if there is one. */
   select(idle: Initiator[]): Promise<Active[]> {
     return this.database.transaction(async (tx) => {
-      await sql`select pg_advisory_xact_lock(${SELECTION_LOCK})`.execute(tx);
-      const executing: Contender[] = await executingJobs(tx);
-      const passedOver: Contender[] = [];
-      const queues = new Map<string, AsyncGenerator<Contender, undefined>>();
+      await later(tx, sql`select pg_advisory_xact_lock(${SELECTION_LOCK})`);
+      const floor = await floorOf(tx, this.config);
+      const chooser = new JobChooser(tx, floor, this.member.name);
       const started: Active[] = [];
-      for (const { name, classes } of idle) {
-        for (const jobClass of [STARTED, ...classes]) {
-          if (!queues.has(jobClass))
-            queues.set(jobClass, this.ready(tx, jobClass, executing, passedOver));
-          const active = await this.startFirst(tx, queues.get(jobClass)!, name);
-          if (!active) continue;
-          started.push(active);
-          executing.push(active.row);
-          await this.events.raise(tx, active.row, 'active');
-          break;
+      for (const initiator of idle) {
+        for (const row of await this.startNext(tx, chooser, initiator)) {
+          started.push(await activeOf(tx, row));
+          floor.executing.push(row);
+          await this.events.raise(tx, row, 'active');
         }
       }
       return started;
@@ -76,6 +69,8 @@ export class JobQueue {
           member: this.member.id,
           reads: [],
           writes: [],
+          needs: '{}',
+          provides: [],
           outbound: false,
           node: sql`case when outbound then '' else node end`,
         })
@@ -151,6 +146,7 @@ export class JobQueue {
     );
     const restartable =
       conversion.job.restartable ?? this.config.jes.JOBCLASS.get(row.class)?.RESTART ?? true;
+    const cancelled = !row.rerun && conversion.job.cancelOnFailure;
     const held =
       (!row.rerun && (++run.restarts >= MOST_RESTARTS || !restartable)) || failure !== undefined;
     if (failure && row.initiator) log.everywhere(failure);
@@ -158,7 +154,7 @@ export class JobQueue {
       log.console(`SPG050I ${row.name.padEnd(8)} WAS STOPPED BY $E, AND WILL RUN AGAIN`);
     else if (row.initiator)
       log.console(
-        `SPG001I ${row.name.padEnd(8)} WAS INTERRUPTED IN STEP ${run.steps.length + 1}, AND ${held ? 'IS HELD' : 'WILL RESTART THERE'}`,
+        `SPG001I ${row.name.padEnd(8)} WAS INTERRUPTED IN STEP ${run.steps.length + 1}, AND ${cancelled ? 'IS CANCELLED' : held ? 'IS HELD' : 'WILL RESTART THERE'}`,
       );
     await tx
       .updateTable('executions')
@@ -171,7 +167,9 @@ export class JobQueue {
         phase: 'input',
         member: null,
         initiator: null,
-        held: held || row.held,
+        held: !cancelled && (held || row.held),
+        ending: row.ending ?? (cancelled ? 'CANCELED' : null),
+        needs: JSON.stringify(needsFrom(run.demands, run.steps.length)),
         held_with_all: !held && row.held_with_all,
         rerun: false,
       })
@@ -181,94 +179,37 @@ export class JobQueue {
     await this.member.announce(tx, 'jobs');
   }
 
-  /**
-   * The jobs of a class that can start, in their turn. One that waits for a data set keeps later
-   * jobs off it, or a stream of jobs that share it would keep that one waiting for ever.
-   */
-  private async *ready(
+  private async startNext(
     tx: Tx,
-    jobClass: string,
-    executing: Contender[],
-    passedOver: Contender[],
-  ): AsyncGenerator<Contender, undefined> {
-    for (let last: Waiting | undefined; ;) {
-      const page = await this.waiting(tx, jobClass, executing, last);
-      for (const job of page) {
-        const obstacle = obstacleTo(job, executing, this.config);
-        const earlier = passedOver.some(
-          (other) =>
-            (other.name === job.name && runsInTurn(job.class, this.config.jes)) ||
-            contested(job, other),
-        );
-        if (!obstacle && !earlier) yield job;
-        else if (obstacle?.kind === 'dataSet' && passedOver.length < PAGE) passedOver.push(job);
+    chooser: JobChooser,
+    { name, classes }: Initiator,
+  ): Promise<Active['row'][]> {
+    for (const jobClass of [STARTED, ...classes]) {
+      for (let jobs; (jobs = await chooser.next(jobClass));) {
+        // A person may have held, cancelled or moved a job since it was read, unless it is concurrent and so locked.
+        const rows = await tx
+          .updateTable('jobs')
+          .set({
+            phase: 'executing',
+            member: this.member.id,
+            ran_on: this.member.name,
+            initiator: name,
+            goes_next: false,
+            started_at: sql`coalesce(started_at, now())`,
+          })
+          .where(among(jobs))
+          .where(
+            'class',
+            'in',
+            jobs.map((job) => job.class),
+          )
+          .where(all([SELECTABLE, mayRunOn(this.member.name)]))
+          .returningAll()
+          .execute();
+        if (rows.length > 0) return rows;
       }
-      last = page[PAGE - 1];
-      if (!last) return;
     }
-  }
-
-  /** A page of waiting jobs, without those whose name is executing or whose class is full. */
-  private waiting(
-    tx: Tx,
-    jobClass: string,
-    executing: Contender[],
-    after?: Waiting,
-  ): Promise<Waiting[]> {
-    const { jes, jobs } = this.config;
-    const { classes } = jobs;
-    const names = only(jes.JOBDEF).DUPL_JOB === 'DELAY' ? executing.map(({ name }) => name) : [];
-    const together = Object.keys(classes).filter((name) => !runsInTurn(name, jes));
-    const full = Object.keys(classes).filter(
-      (name) =>
-        executing.filter((job) => job.class === name).length >=
-        (classes[name]!.running ?? Infinity),
-    );
-    return tx
-      .selectFrom('jobs')
-      .select([...CONTENDER, 'priority'])
-      .where(sql<boolean>`phase = 'input' and not held and ending is null and not outbound`)
-      .where(sql<boolean>`(name <> all(${names}) or class = any(${together}))`)
-      .where(sql<boolean>`class <> all(${full})`)
-      .where(mayRunOn(this.member.name))
-      .$if(jobClass === STARTED, (query) => query.where(sql<boolean>`goes_next`))
-      .$if(jobClass !== '*' && jobClass !== STARTED, (query) => query.where('class', '=', jobClass))
-      .$if(after !== undefined, (query) =>
-        query.where(sql<boolean>`(-priority, id) > (${-after!.priority}, ${after!.id})`),
-      )
-      .orderBy('priority', 'desc')
-      .orderBy('id')
-      .limit(PAGE)
-      .execute();
-  }
-
-  private async startFirst(
-    tx: Tx,
-    ready: AsyncGenerator<Contender, undefined>,
-    initiator: string,
-  ): Promise<Active | undefined> {
-    for (let job; (job = (await ready.next()).value);) {
-      // A person may have held, cancelled or moved it since it was read.
-      const row = await tx
-        .updateTable('jobs')
-        .set({
-          phase: 'executing',
-          member: this.member.id,
-          ran_on: this.member.name,
-          initiator,
-          goes_next: false,
-          started_at: sql`coalesce(started_at, now())`,
-        })
-        .where('id', '=', job.id)
-        .where(
-          sql<boolean>`phase = 'input' and not held and ending is null and class = ${job.class}`,
-        )
-        .where(mayRunOn(this.member.name))
-        .returningAll()
-        .executeTakeFirst();
-      if (row) return activeOf(tx, row);
-    }
-    return undefined;
+    return [];
   }
 }
 

@@ -35,7 +35,13 @@ export function printoutsOf(
     row.ending === 'COPY'
       ? [{ ...printout('JESJCLIN', cards, job.jesOutputs.JESJCL), number: 1 }]
       : [];
-  return [...own, ...copy, ...notices];
+  const printed = row.ending ? [] : (job.printed ?? []);
+  return [
+    ...own,
+    ...copy,
+    ...printed.map((one) => printout(one.ddname, one.lines, one.outputs)),
+    ...notices,
+  ];
 }
 
 function notify(job: Job, run: Run, log: JobLog, node: string, retcode: string): Printout[] {

@@ -12,6 +12,7 @@ import { OutputModule } from '../output/output.module.js';
 import { RetrievalModule } from '../retrieval/retrieval.module.js';
 import { RoutingModule } from '../routing/routing.module.js';
 import { SapiModule } from '../sapi-server/sapi.module.js';
+import { SchedulingModule } from '../scheduling/scheduling.module.js';
 import { SecurityModule } from '../security/security.module.js';
 import { SpoolModule } from '../spool/spool.module.js';
 import { StatusModule } from '../status/status.module.js';
@@ -40,6 +41,7 @@ import { Membership } from './membership.js';
     RetrievalModule,
     RoutingModule,
     SapiModule,
+    SchedulingModule,
     SecurityModule,
     SpoolModule,
     StatusModule,

@@ -11,6 +11,8 @@ import { Retention } from '../output/retention.js';
 import { Deliveries } from '../routing/deliveries.js';
 import { Router } from '../routing/router.js';
 import { Threads } from '../sapi-server/threads.js';
+import { DeadlineWatch } from '../scheduling/deadline-watch.js';
+import { JobGroups } from '../scheduling/groups/job-groups.js';
 import { Sessions } from '../security/sessions.js';
 import { ContentStore } from '../spool/content-store.js';
 import { SpoolSpace } from '../spool/spool-space.js';
@@ -33,7 +35,9 @@ export class Housekeeping {
     private readonly bundler: Bundler,
     private readonly consoles: ConsoleService,
     private readonly contents: ContentStore,
+    private readonly deadlines: DeadlineWatch,
     private readonly deliveries: Deliveries,
+    private readonly groups: JobGroups,
     private readonly input: SysoutInput,
     private readonly notices: FailureNotices,
     private readonly notifier: Notifier,
@@ -64,6 +68,8 @@ export class Housekeeping {
       this.every(2_000, () => this.space.watch()),
       this.every(1_000, () => this.threads.endDead()),
       this.every(1_000, () => this.automatic.issueDue(signal)),
+      this.every(1_000, () => this.deadlines.raiseDue()),
+      this.every(3_600_000, () => this.groups.forgetOld()),
       this.every(1_000, () => this.notices.spoolDue()),
       this.every(1_000, () => this.notifier.sendDue()),
       this.every(2_000, () => this.bundler.spoolDue(signal)),

@@ -102,6 +102,6 @@ describe('a deck', () => {
   });
 
   it('is refused with too many jobs', () => {
-    expect(() => splitDeck(Array(LIMITS.jobsInDeck + 1).fill('//A JOB'))).toThrow(/1000 jobs/);
+    expect(() => splitDeck(Array(LIMITS.jobsInDeck + 1).fill('//A JOB'))).toThrow(/2001 jobs/);
   });
 });

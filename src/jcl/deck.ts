@@ -12,11 +12,11 @@ export interface Deck {
   skipped: Message[];
 }
 
-const ENDS_JOB = new Set([NULL_STATEMENT, '/*EOF', '/*SCAN']);
+const ENDS_JOB = new Set([NULL_STATEMENT, '/*EOF', '/*SCAN', 'ENDGROUP']);
 const DELETES_JOB = new Set(['/*DEL', '/*PURGE']);
 const HARMLESS = new Set([COMMENT, '/*SIGNON', '/*SIGNOFF', ...ENDS_JOB, ...DELETES_JOB]);
 
-/** Finds the jobs in a deck. Throws an InputError if it has too many. */
+/** Finds the jobs in a deck. The definition of a job group counts as one. Throws an InputError if it has too many. */
 export function splitDeck(cards: string[]): Deck {
   const deck: Deck = { jobs: [], commands: [], skipped: [] };
   let open: { name: string; start: number } | undefined;
@@ -27,12 +27,10 @@ export function splitDeck(cards: string[]): Deck {
     if (deck.skipped.length < LIMITS.errors)
       deck.skipped.push({ severity: 'warning', id, text: message, statement: 0, line: at + 1 });
   };
-  const skip = (fault: () => Fault, at: number): void => {
-    if (!skipping) warn(fault(), at);
+  const stray = (at: number): void => {
+    if (!skipping) warn(new Fault('$HASP125', 'the cards from here on belong to no job'), at);
     skipping = true;
   };
-  const stray = (at: number): void =>
-    skip(() => new Fault('$HASP125', 'the cards from here on belong to no job'), at);
   const close = (end: number): void => {
     if (!open) return;
     if (deck.jobs.length === LIMITS.jobsInDeck)
@@ -48,7 +46,7 @@ export function splitDeck(cards: string[]): Deck {
       close(start);
       skipping = false;
       if (operation === 'JOB') open = { name, start: priority ?? start };
-      if (operation === 'JOBGROUP') skip(() => new Fault('SPG101I', `JOBGROUP ${name}`), start);
+      if (operation === 'JOBGROUP') open = { name, start };
     } else if (open) {
       if (ENDS_JOB.has(operation)) close(operation === '/*EOF' ? start : end);
       if (DELETES_JOB.has(operation)) {

@@ -3,21 +3,24 @@ import { memberName } from './checked-names.js';
 import { readExec } from './exec-statement.js';
 import { parseExpression } from './expression.js';
 import { Jecl } from './jecl.js';
+import { Jes3Output } from './jes3-output.js';
+import { noteAs, readMain, readNet } from './jes3.js';
 import { readJob, readStepNames, userOf } from './job-statement.js';
-import type { Job, Step } from './job.js';
+import type { Job, Site, Step } from './job.js';
 import { COMMAND_VERBS } from './keywords.js';
 import { LIMITS } from './limits.js';
 import { Excess, Fault } from './messages.js';
 import { firstOf, unquote, word } from './operands.js';
 import { Outputs, OutputStatements } from './outputs.js';
 import type { Entry, Report } from './report.js';
+import { readResourceCard, unitsOf } from './resource-cards.js';
+import { readSchedule } from './schedule.js';
 import { COMMENT } from './statements.js';
 import { ExecNode } from './step-names.js';
 import { routingOf } from './transmission.js';
 
+const GROUP_VERBS = new Set(['JOBGROUP', 'GJOB', 'JOBSET', 'AFTER', 'BEFORE', 'CONCURRENT']);
 const BEFORE_STEPS = new Set(['JOBLIB', 'JOBCAT', 'SYSCHK']);
-/** JES2 takes these for comments. */
-const JES3_STATEMENT = /^\/\/\*(?:(MAIN|NET) +[A-Z]+=|(FORMAT) +P[RU],|(ROUTE) +XEQ )/;
 
 /** Builds a job from its statements, once procedures and symbols are out of the way. */
 export class Interpreter {
@@ -26,7 +29,10 @@ export class Interpreter {
   /** An EXEC statement has come. */
   hasBegun = false;
   password?: string;
+  readonly jes3Output: Jes3Output;
   private readonly jecl: Jecl;
+  /** JES3's DATASET statements, each with the step that it stands in. */
+  private readonly dataSets: { name: string; entry: Entry; step?: StepStatements }[] = [];
   private readonly jobLevel: StepStatements;
   private readonly steps: (StepStatements & { exec: Entry })[] = [];
   private current?: StepStatements;
@@ -41,20 +47,21 @@ export class Interpreter {
   constructor(
     private readonly job: Job,
     private readonly report: Report,
+    private readonly site: Site,
   ) {
     this.outputs = new Outputs(job, report);
     this.jecl = new Jecl(job, this.outputs, report);
+    this.jes3Output = new Jes3Output(job, this.outputs, report);
     this.current = this.jobLevel = statementsIn(this.root, this.outputs.jobLevel);
   }
 
   /** Takes any statement but EXEC, DD and OUTPUT. */
   accept(entry: Entry, scope: ExecNode): void {
-    const { operation, images } = entry.statement;
-    if (operation === COMMENT) {
-      const verb = JES3_STATEMENT.exec(images[0]!)?.slice(1).join('');
-      if (verb) this.ignore(entry, `JES3 ${verb}`);
-      return;
-    }
+    const { operation, dialect, field } = entry.statement;
+    // JES3 reads its statements before there is a procedure to expand.
+    if (operation === COMMENT)
+      return dialect && entry.origin === '//' ? this.readDialect(entry) : undefined;
+    if (dialect) noteAs(this.job, 'ROUTE XEQ', `${operation} ${field}`);
     this.mayLackSteps ||= operation.endsWith('XMIT');
     if (this.networked && routingOf([entry.statement])) return;
     if (operation.startsWith('/*')) return this.jecl.read(operation, entry.field);
@@ -63,6 +70,8 @@ export class Interpreter {
     if (entry.broken) return;
     if (operation === 'ENDCNTL') throw new Fault('IEFC005I', 'ENDCNTL', 'CNTL');
     if (operation === 'NOTIFY') this.notices.push(entry);
+    else if (operation === 'SCHEDULE') this.readSchedule(entry);
+    else if (GROUP_VERBS.has(operation)) throw new Fault('IEFC019I', operation);
     else if (operation === 'COMMAND') this.job.commands.push(unquote(entry.field));
     else if (COMMAND_VERBS.has(operation))
       this.job.commands.push(`${operation} ${entry.field}`.trim());
@@ -71,6 +80,46 @@ export class Interpreter {
 
   ignore(entry: Entry, what = entry.statement.operation): void {
     this.report.note('warning', new Fault('SPG101I', what), entry);
+  }
+
+  private readSchedule(entry: Entry): void {
+    if (this.hasBegun) throw new Fault('IEFC019I', 'SCHEDULE');
+    readSchedule(entry, this.job, this.report, this.site.now);
+  }
+
+  private readDialect(entry: Entry): void {
+    const { job, outputs, report } = this;
+    const { dialect, field } = entry.statement;
+    const step = this.hasBegun ? this.steps.at(-1) : undefined;
+    switch (dialect) {
+      case 'MAIN':
+        return readMain(field, { job, outputs, now: this.site.now }, report);
+      case 'NET':
+        return readNet(field, job, report);
+      case 'FORMAT':
+        return this.jes3Output.readFormat(entry);
+      case 'DATASET':
+        return void this.dataSets.push({ name: this.jes3Output.readDataSet(entry), entry, step });
+      case 'OPERATOR':
+        job.messages.push(field);
+        return noteAs(job, 'OPERATOR', '/*MESSAGE');
+      default:
+        return readResourceCard(entry, job, step && job.steps.at(-1), report);
+    }
+  }
+
+  /** A data set before the first step is there for every step. A DD of the same name comes first. */
+  private supplyDataSets(): void {
+    for (const { name, entry, step } of this.dataSets) {
+      for (const { dds } of step ? [step] : this.steps) {
+        if (dds.some((dd) => dd.name === name)) continue;
+        this.report.spend(
+          'dataCharacters',
+          entry.data!.reduce((sum, { length }) => sum + length + 8, 0),
+        );
+        dds.push({ name, entries: [{ ...entry, keywords: new Map([['DATA', 'DATA']]) }] });
+      }
+    }
   }
 
   private readJob(entry: Entry): void {
@@ -157,13 +206,25 @@ export class Interpreter {
     const { job, report, jobEntry } = this;
     for (const { entry } of this.open)
       report.note('error', new Fault('IEFC005I', 'IF', 'ENDIF'), entry);
-    if (job.steps.length === 0 && !this.mayLackSteps && !job.transmit && job.typrun !== 'COPY')
+    if (
+      job.steps.length === 0 &&
+      !this.mayLackSteps &&
+      this.dataSets.length === 0 &&
+      !job.transmit &&
+      job.typrun !== 'COPY'
+    )
       report.note('error', new Fault('IEFC607I'), jobEntry);
+    this.supplyDataSets();
     const allocator = new Allocator(this.steps, this.jobLevel, this.outputs, report);
     allocator.resolve(this.jobLevel);
     this.steps.forEach((statements, index) => {
       const [step, { exec }] = [job.steps[index]!, statements];
       step.dds = allocator.resolve(statements);
+      const units = unitsOf(
+        statements.dds.flatMap(({ entries }) => entries),
+        this.site.units ?? [],
+      );
+      if (units) step.units = units;
       const program = exec.keywords.get('PGM') ?? '';
       if (exec.broken) return;
       report.attempt(exec, () => {

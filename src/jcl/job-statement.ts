@@ -66,6 +66,7 @@ const READERS: Record<string, (value: string, job: Job, report: Report) => unkno
   USER: (value, job) => (job.user = memberName(unquote(value), 'USER')),
   UJOBCORR: (value, job) =>
     (job.correlator = matching(unquote(value), 'UJOBCORR', /^[A-Z@#$][A-Z0-9@#$_]{0,31}$/)),
+  SCHENV: (value, job) => ((job.needs ??= {})[unquote(value)] = 1),
   SYSAFF: (value, job) => (job.sysaff = membersIn(value)),
   SYSTEM: (value, job) => (job.sysaff ??= membersIn(value)),
   NOTIFY: (value, job) => addNotify(job, unquote(value)),

@@ -101,6 +101,43 @@ export interface Step {
   /** The IF constructs that it lies in, from the outermost: an index into `ifs`, and the clause. */
   within: { if: number; clause: 'then' | 'else' }[];
   dds: Dd[];
+  /** How many devices it asks for under each name that UNIT gives, where the site counts them. */
+  units?: Record<string, number>;
+  /** What DBS RESERVE adds, by pool. */
+  reserves?: Record<string, number>;
+}
+
+/** What the end of one job means for a job that comes after it. `retain` keeps that one waiting. */
+export type Verdict = 'satisfy' | 'flush' | 'fail' | 'retain';
+
+/** `when` asks of two steps: 0 stands for the whole job, and 1 has run if the job has failed. */
+export interface DependencyRule {
+  when: Expression;
+  action: Verdict;
+  otherwise: Verdict;
+}
+
+/** From JOBGROUP to ENDGROUP, with its job sets spelt out. */
+export interface GroupDefinition {
+  held: boolean;
+  error?: Expression;
+  onError: 'STOP' | 'SUSPEND' | 'FLUSH';
+  /** Jobs with the same `cohort` are CONCURRENT. */
+  jobs: { name: string; flushedByAny: boolean; cohort?: string }[];
+  /** `rule` is an index into `rules`. */
+  dependencies: [parent: string, child: string, rule: number][];
+  rules: DependencyRule[];
+}
+
+/** JES3's NET statement. */
+export interface NetPlace {
+  /** NHOLD. */
+  count: number;
+  successors: string[];
+  normal: Verdict;
+  abnormal: Verdict;
+  /** ABCMP=KEEP. */
+  keep: boolean;
 }
 
 export interface Job {
@@ -149,6 +186,24 @@ export interface Job {
   jesOutputs: Record<JesFile, OutputParameters[]>;
   /** The items of SYSAFF or SYSTEM, as coded. */
   sysaff?: string[];
+  /** Set if it is no job, but the definition of a job group. */
+  defines?: GroupDefinition;
+  /** The job group or net that it is part of. */
+  group?: { name: string; net?: NetPlace };
+  /** In ISO 8601. */
+  holdUntil?: string;
+  /** STARTBY is a deadline of the type STARTBY. */
+  deadline?: { at: string; type: string };
+  /** The resources that it needs from start to end, and those that are on while it runs. */
+  needs?: Record<string, number>;
+  provides?: string[];
+  workgroup?: string;
+  /** FAILURE=CANCEL: it ends if its member fails. */
+  cancelOnFailure?: boolean;
+  /** Lines for its log, on what has been made of its statements. */
+  notes?: string[];
+  /** JES3's DATASET statements whose data is to be printed. */
+  printed?: { ddname: string; lines: string[]; outputs: OutputParameters[] }[];
   /** The node of each user in `notify` that names one. */
   notifyAt?: Record<string, string>;
   /** Set if it is to run at another node. It then has no steps here. */
@@ -210,6 +265,10 @@ export interface Site {
    * it there is no network, and every job runs here.
    */
   nodeNamed?: (name: string) => string | null | undefined;
+  /** The node that is to run it, whatever its cards say. */
+  runAt?: string;
+  /** The names in UNIT that stand for devices which are booked. */
+  units?: readonly string[];
   /** Whether it has been sent here to run, so that its XEQ cards have done their work. */
   arrived?: boolean;
   /** Given with the submission. They act as if SET before the JOB statement, and are exported. */

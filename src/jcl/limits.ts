@@ -2,7 +2,7 @@
 export const LIMITS = {
   deckBytes: 16 * 1024 * 1024,
   deckCards: 250_000,
-  jobsInDeck: 1000,
+  jobsInDeck: 2001,
   commandsInDeck: 1000,
 
   steps: 255,
@@ -14,6 +14,8 @@ export const LIMITS = {
   symbolLength: 255,
   outputReferences: 128,
   delimiterLength: 18,
+  jobsInGroup: 2000,
+  concurrentJobs: 200,
 
   /** Characters in a parameter field, before and after its symbols are replaced. */
   statementLength: 8192,
@@ -34,5 +36,7 @@ export const LIMITS = {
   /** To steps, from COND, IF and DD statements. */
   references: 10_000,
   outputSets: 10_000,
+  /** Between the jobs of a group, with its job sets spelt out. */
+  dependencies: 100_000,
   errors: 100,
 } as const;

@@ -10,7 +10,7 @@ const JESDS: Record<string, readonly JesFile[]> = {
   JCL: ['JESJCL'],
   MSG: ['JESYSMSG'],
 };
-const PUNCH_CLASS = 'B';
+export const PUNCH_CLASS = 'B';
 const MAX_COPIES = 255;
 
 /** The OUTPUT statements of a step, or those before the first. */
@@ -67,7 +67,7 @@ export class Outputs {
   setsFor(
     own: OutputParameters,
     named: OutputParameters[],
-    step: OutputStatements,
+    step = new OutputStatements(),
   ): OutputParameters[] {
     const used = [named, step.defaults, this.jobLevel.defaults].find(({ length }) => length > 0);
     this.report.spend('outputSets', used?.length ?? 1);

@@ -39,6 +39,7 @@ const BUDGETS = {
   symbolicData: 'CHARACTERS OF IN-STREAM DATA WITH SYMBOLS',
   references: 'REFERENCES TO STEPS',
   outputSets: 'SETS OF OUTPUT',
+  dependencies: 'DEPENDENCIES',
   errors: 'ERRORS',
 };
 const MARGIN = ' '.repeat(10);

@@ -212,9 +212,9 @@ it.each([
 });
 
 it.each([
-  `// SCHEDULE HOLDUNTL='+01:00'\n${STEP}`,
+  `// SCHEDULE WITH=OTHER\n${STEP}`,
   `/*XEQ FAR\n${STEP}`,
-  `//*MAIN CLASS=A\n${STEP}`,
+  `//*MAIN IORATE=HIGH\n${STEP}`,
   `${STEP}\n//C CNTL\n//P PRINTDEV BUFNO=2\n// ENDCNTL`,
   `${STEP}\n//A DD DSN='odd name',DISP=OLD`,
 ])('passes %j with a warning', async (text) => {

@@ -18,6 +18,8 @@ export interface Statement {
   /** A SYSIN DD that stands for data which had none. */
   generated?: boolean;
   fault?: Fault;
+  /** The verb of what JES2 would take for a comment: a statement of JES3, or of ThruPut Manager. */
+  dialect?: string;
 }
 
 export const COMMENT = '//*';
@@ -29,7 +31,22 @@ const LAST_COLUMN = 71;
 const RESUME_COLUMN = 16;
 const JES2_STATEMENT =
   /^\/\*(?:\$|(?:JOBPARM|MESSAGE|NETACCT|NOTIFY|OUTPUT|PRIORITY|ROUTE|SETUP|SIGNON|SIGNOFF|XEQ|XMIT|EOF|DEL|PURGE|SCAN)(?=\s|$))/;
-const WITHOUT_PARAMETERS = new Set(['ELSE', 'ENDIF', 'PEND', 'ENDCNTL', 'ENDGROUP', 'ENDSET']);
+const WITHOUT_PARAMETERS = new Set([
+  'ELSE',
+  'ENDIF',
+  'PEND',
+  'ENDCNTL',
+  'ENDGROUP',
+  'ENDSET',
+  'SJOB',
+]);
+const WITH_CONDITIONS = new Set(['JOBGROUP', 'AFTER', 'BEFORE']);
+/** Stands for a blank within a condition, where it does not end the field. */
+export const INNER_BLANK = '\xa0';
+/** Its operands must look right too, or a step that is commented out could be one. */
+const DIALECT =
+  /^\/\/\*(?:(MAIN|NET) +(?=[A-Z]+=)|(FORMAT) +(?=P[RU],)|(ROUTE) +(?=XEQ )|(DATASET) +(?=DDNAME=)|(OPERATOR) +(?!DD |EXEC |JOB ))|^\/(?:\/\*\+|\*)(JBS|JLS|DBS) +/;
+const JOB_CARD = /^\/\/[^ *]* +(?:JOB|NJB)(?: |$)/;
 const THEN = /(?<=^|[ )])THEN(?= |$)/;
 
 const columns = (card: string): string => card.slice(0, LAST_COLUMN).replace(/[\t\xa0]/g, ' ');
@@ -39,7 +56,10 @@ const isBlank = (card: string): boolean => card.slice(0, LAST_COLUMN + 1).trim()
 export function* scan(cards: string[]): Generator<Statement> {
   for (let at = 0; at < cards.length;) {
     const card = cards[at]!;
-    if (isBlank(card) || (card.startsWith('/*') && !JES2_STATEMENT.test(card))) {
+    if (
+      isBlank(card) ||
+      (card.startsWith('/*') && !JES2_STATEMENT.test(card) && !DIALECT.test(card))
+    ) {
       at++;
       continue;
     }
@@ -59,7 +79,9 @@ export function* scan(cards: string[]): Generator<Statement> {
 
 function read(statement: Statement, cards: string[]): void {
   const text = columns(cards[statement.start]!);
-  if (text.startsWith(COMMENT)) statement.operation = COMMENT;
+  if (DIALECT.test(text)) readDialect(statement, cards);
+  else if (text.startsWith(COMMENT) || DIALECT.test(cards[statement.start]!))
+    statement.operation = COMMENT;
   else if (text.trimEnd() === NULL_STATEMENT) statement.operation = NULL_STATEMENT;
   else if (text.startsWith('//')) readJcl(statement, cards, text);
   else if (text.startsWith('/*')) {
@@ -74,11 +96,52 @@ function read(statement: Statement, cards: string[]): void {
   }
 }
 
+/** JES3 reads 72 columns. A field that ends in a comma goes on in column 4 of the next comment. */
+function readDialect(statement: Statement, cards: string[]): void {
+  const textAt = (at: number): string =>
+    cards[at]!.slice(0, LAST_COLUMN + 1).replace(/[\t\xa0]/g, ' ');
+  const [head, ...verbs] = DIALECT.exec(textAt(statement.start))!;
+  const dialect = verbs.join('');
+  const rest = textAt(statement.start).slice(head.length).trim();
+  Object.assign(statement, { operation: COMMENT, dialect, field: rest });
+  if (dialect === 'ROUTE') return readRoute(statement, cards);
+  if (!['MAIN', 'NET', 'FORMAT', 'DATASET'].includes(dialect)) return;
+  const fieldOf = (text: string): string => /^ *((?:'[^']*'|[^ ])*)/.exec(text)![1]!;
+  statement.field = fieldOf(rest);
+  while (statement.field.endsWith(',') && cards[statement.end]?.startsWith(COMMENT))
+    statement.field += fieldOf(textAt(statement.end++).slice(COMMENT.length));
+  statement.images = cards.slice(statement.start, statement.end);
+  if (dialect !== 'DATASET') return;
+  // With J=YES its data may be a job.
+  const holdsJobs = /,J=Y/.test(statement.field);
+  const ends = (card: string): boolean =>
+    /^\/\/\*(?:END)?DATASET\b/.test(card) || (!holdsJobs && JOB_CARD.test(card));
+  let at = statement.end;
+  while (at < cards.length && !ends(cards[at]!)) at++;
+  if (!cards[at]?.startsWith('//*ENDDATASET')) return;
+  statement.data = cards.slice(statement.end, at);
+  statement.end = at + 1;
+}
+
+/** With a JOB or NJB statement behind it, ROUTE XEQ sends that job, as XMIT does. */
+function readRoute(statement: Statement, cards: string[]): void {
+  const node = statement.field.split(/ +/)[1] ?? '';
+  if (!JOB_CARD.test(cards[statement.end] ?? ''))
+    return void Object.assign(statement, { operation: '/*ROUTE', field: `XEQ ${node}` });
+  let at = statement.end + 1;
+  while (at < cards.length && !JOB_CARD.test(cards[at]!)) at++;
+  const data = cards.slice(statement.end, at);
+  data[0] = data[0]!.replace(/(?<= )NJB/, 'JOB');
+  Object.assign(statement, { operation: '/*XMIT', field: node, data, end: at });
+}
+
 function readJcl(statement: Statement, cards: string[], text: string): void {
   const [head, name, operation] = /^\/\/([^ ]*) *([^ ]*) */.exec(text)!;
   statement.name = name!;
   statement.operation = operation!;
   if (operation === 'IF') readExpression(statement, cards, text.slice(head.length));
+  else if (WITH_CONDITIONS.has(operation!))
+    readConditions(statement, cards, text.slice(head.length));
   else if (!WITHOUT_PARAMETERS.has(operation!)) readField(statement, cards, text, head.length);
 
   // Column 72 continues the comment field.
@@ -133,6 +196,25 @@ function readField(statement: Statement, cards: string[], first: string, from: n
       );
     from = Math.min(from, RESUME_COLUMN - 1);
   }
+}
+
+/** Within the parentheses of WHEN or ERROR, blanks are allowed, and a card may end anywhere. */
+function readConditions(statement: Statement, cards: string[], first: string): void {
+  let [depth, quoted] = [0, false];
+  for (let text: string | undefined = first; text !== undefined;) {
+    for (const character of text.trim()) {
+      if (character === ' ' && depth === 0 && !quoted) break;
+      if (character === "'") quoted = !quoted;
+      if (character === '(' && (depth > 0 || /(?:WHEN|ERROR)=$/.test(statement.field.slice(-6))))
+        depth++;
+      if (character === ')' && depth > 0) depth--;
+      statement.field += character === ' ' && depth > 0 ? INNER_BLANK : character;
+    }
+    if (depth === 0 && !statement.field.endsWith(',')) return;
+    if (depth > 0) statement.field += INNER_BLANK;
+    text = continuation(statement, cards, RESUME_COLUMN)?.slice(2);
+  }
+  statement.fault = new Fault('IEFC621I');
 }
 
 function readExpression(statement: Statement, cards: string[], first: string): void {

@@ -6,6 +6,7 @@ import type { Row, Tables } from '../checkpoint/tables.js';
 import { stateOf } from '../output/describe.js';
 import { Transitions, updateOutput } from '../output/transitions.js';
 import { Router } from '../routing/router.js';
+import { groupsOf } from '../scheduling/groups/reasons.js';
 import { demand } from '../security/access.js';
 import type { User } from '../security/roles.js';
 import { formatJobId } from '../spool/job-id.js';
@@ -58,11 +59,11 @@ export class JobChanges {
     return { held: true, held_with_all: false };
   }
 
-  /** Output that is held for a reason of its own stays held. */
-  async release({ tx, outputs }: Locked): Promise<Values> {
+  /** Output that is held for a reason of its own stays held. A job that has no other hold is freed of HOLDUNTL. */
+  async release({ tx, job, outputs }: Locked): Promise<Values> {
     for (const { id } of outputs.filter(({ hold_reason }) => hold_reason === JOB_IS_HELD))
       await this.router.route(tx, await updateOutput(tx, id, { hold_reason: null }));
-    return { held: false, held_with_all: false };
+    return { held: false, held_with_all: false, ...(!job.held && { not_before: null }) };
   }
 
   /** Only an operator may raise a priority. */
@@ -99,7 +100,9 @@ export class JobChanges {
     demand(user, 'control');
     if (job.phase !== 'input' || job.ending)
       throw new ConflictException(`${idOf(job)} is not awaiting execution`);
-    return { ...(await this.release(locked)), goes_next: true };
+    // Its place in a group is for $T G to change, unless the job has been reloaded without that group.
+    const inGroup = job.blocked && (await groupsOf(locked.tx, [job])).size > 0;
+    return { ...(await this.release(locked)), goes_next: true, not_before: null, blocked: inGroup };
   }
 
   /** The host that has the job lets go of it, and puts it back at its first step. */

@@ -9,8 +9,12 @@ import type { JobEnding, Notification, Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 import { convert, type JobCards, splitDeck } from '../jcl/index.js';
 import type { Conversion, Job, Site } from '../jcl/job.js';
+import { Fault } from '../jcl/messages.js';
 import { log } from '../log.js';
 import { Topology } from '../nje/topology.js';
+import { countedUnits } from '../scheduling/demands.js';
+import { errorOf, ruleOn, type Ruling, scheduleOf } from '../scheduling/entry.js';
+import { Enrolment } from '../scheduling/groups/enrolment.js';
 import { demand } from '../security/access.js';
 import { Authenticator } from '../security/authenticator.js';
 import { mayUse } from '../security/data-sets.js';
@@ -58,7 +62,7 @@ export interface Submitted {
 /** A deck that is converted and not yet on the spool. */
 export interface ReadDeck {
   user: User;
-  jobs: { conversion: Conversion; owner: User; denied: boolean }[];
+  jobs: { conversion: Conversion; owner: User; denied: boolean; ruling?: Ruling }[];
   commands: string[];
   warnings: string[];
   options: SubmitOptions;
@@ -76,6 +80,7 @@ export class JobInput {
     private readonly authenticator: Authenticator,
     private readonly config: Config,
     private readonly database: Database,
+    private readonly enrolment: Enrolment,
     private readonly events: JobEvents,
     private readonly libraries: Libraries,
     private readonly member: Member,
@@ -145,14 +150,19 @@ export class JobInput {
   private async convert(
     user: User,
     cards: JobCards,
-    { msgclass, symbols, routes, arrival }: SubmitOptions,
+    options: SubmitOptions,
+    runAt?: string,
   ): Promise<ReadDeck['jobs'][number]> {
-    const { node, jobs, jes } = this.config;
+    const { msgclass, symbols, routes, arrival } = options;
+    const { node, jobs, jes, scheduling } = this.config;
+    const now = new Date();
     const network = Topology.of(this.config);
     const conversion = await convert(cards, {
       user: user.name,
       node,
-      now: new Date(),
+      now,
+      runAt,
+      units: countedUnits(scheduling),
       msgclass: msgclass ?? jobs.msgclass,
       symbols,
       routes,
@@ -175,10 +185,20 @@ export class JobInput {
       job.typrun = undefined;
       return { conversion, owner: user, denied: arrival?.vouched === false };
     }
+    const owner = await this.ownerOf(arrival?.vouched === false ? undefined : user, conversion);
+    const one = { conversion, owner: owner ?? user, denied: !owner };
+    if (job.defines) return one;
+    const about = { owner: one.owner.name, origin: arrival?.origin ?? node, now };
+    const ruling = await ruleOn(conversion, about, this.config);
     const { COPY, SCAN } = jes.JOBCLASS.get(job.class ?? jobs.class) ?? {};
     if (COPY || SCAN) job.typrun = COPY ? 'COPY' : 'SCAN';
-    const owner = await this.ownerOf(arrival?.vouched === false ? undefined : user, conversion);
-    return { conversion, owner: owner ?? user, denied: !owner };
+    // A job that has been sent here is not sent on, or two nodes could pass it back and forth.
+    const elsewhere =
+      ruling.set.node !== node && !arrival && !runAt && !endingOf(one) && ruling.set.node;
+    if (elsewhere && !network.named(elsewhere))
+      conversion.messages.push(errorOf(new Fault('SPG106I', elsewhere)));
+    else if (elsewhere) return { ...(await this.convert(user, cards, options, elsewhere)), ruling };
+    return { ...one, ruling };
   }
 
   /**
@@ -205,7 +225,13 @@ export class JobInput {
     const { password, deck, ...conversion } = one.conversion;
     const { job } = conversion;
     const { arrival } = options;
-    const ending = endingOf(one);
+    let ending = endingOf(one);
+    const { objection, enter } =
+      !ending || ending === 'GROUP' ? await this.enrolment.admit(tx, job, user) : {};
+    if (objection) {
+      conversion.messages = [...conversion.messages, errorOf(new Fault('SPG109I', objection))];
+      ending = 'JCL ERROR';
+    }
     const jobClass = job.class ?? this.config.jobs.class;
     const held =
       !ending &&
@@ -238,6 +264,7 @@ export class JobInput {
       ...this.claimsOf(job, one.owner),
       user_correlator: job.correlator ?? options.userCorrelator,
       notification: options.notification && JSON.stringify(options.notification),
+      ...(one.ruling && !ending && !outbound && scheduleOf(conversion, one.ruling)),
     };
     const row = await createJob(tx, fields, arrival?.number);
     if (outbound) {
@@ -246,7 +273,11 @@ export class JobInput {
       await this.member.announce(tx, 'network');
     }
     // A chain that waits for a person cannot run away.
-    const run = { ...newRun(), offspring: held ? undefined : offspring };
+    const run = {
+      ...newRun(),
+      offspring: held ? undefined : offspring,
+      demands: one.ruling?.demands,
+    };
     const jobLog = new JobLog(row, run);
     const name = job.name.padEnd(8);
     jobLog.console(
@@ -261,6 +292,11 @@ export class JobInput {
       jobLog.note(
         `SPG093W ${name} SYSAFF IGNORES ${unknown.join()}: THIS SPOOL HAS NO SUCH MEMBER`,
       );
+    for (const text of job.notes ?? []) jobLog.note(text);
+    if (ending === 'GROUP')
+      jobLog.console(
+        `SPG087I ${name} IS DEFINED AS A JOB GROUP OF ${job.defines!.jobs.length} JOBS`,
+      );
     for (const text of job.messages) jobLog.console(`$HASP104 ${name} ${text}`);
     for (const volumes of job.setup) jobLog.console(`$HASP104 ${name} SETUP -- ${volumes}`);
     if (held) jobLog.console(`$HASP101 ${name} HELD`);
@@ -270,6 +306,7 @@ export class JobInput {
       .execute();
     await this.syslog.write(tx, jobLog.take());
     if (!ending) await this.events.raise(tx, row, 'ready');
+    await enter?.(row);
     this.database.afterCommit(tx, () =>
       log.info({ job: jobLog.jobId, jobname: row.name, owner: row.owner }, 'submitted'),
     );
@@ -298,5 +335,5 @@ function endingOf({
   if (denied) return 'SEC ERROR';
   if (job.typrun === 'COPY') return 'COPY';
   if (messages.some(({ severity }) => severity === 'error')) return 'JCL ERROR';
-  return job.typrun === 'SCAN' ? 'SCAN' : null;
+  return job.typrun === 'SCAN' ? 'SCAN' : job.defines ? 'GROUP' : null;
 }

@@ -10,11 +10,12 @@ import { Config } from '../config/config.js';
 import { contains, searchText } from '../http/filters.js';
 import { Paging, sortKeys } from '../http/paging.js';
 import { all, type Condition, jobIdIn, like } from '../output/conditions.js';
+import { groupsOf, whyBlocked } from '../scheduling/groups/reasons.js';
 import { type User, visibleTo } from '../security/roles.js';
 import { formatJobId, nodeOf } from '../spool/job-id.js';
-import { membersOn } from '../system/members.js';
+import { activeMembers, cohortOf, floorOf } from './floor.js';
 import type { Run, StepEnd, StoredConversion } from './run.js';
-import { CONTENDER, type Contender, whyWaiting } from './selection.js';
+import { whyWaiting } from './selection.js';
 
 const PHASES = ['input', 'executing', 'output'] as const;
 const patterns = listOf(jesName()).optional();
@@ -51,6 +52,11 @@ export interface JobSummary {
   held: boolean;
   /** Why it has not started. */
   waiting?: string;
+  /** Its job group or net. */
+  group?: { id: string; name: string };
+  /** What it needs of each resource, or holds while it executes. */
+  needs?: Record<string, number>;
+  deadline?: string;
   /** Such as CC 0004, ABEND S806, JCL ERROR or CANCELED. Missing for output that came without JCL. */
   retcode?: string;
   userCorrelator: string;
@@ -74,16 +80,6 @@ export interface StepSummary extends StepEnd {
 export function isJob(jobId: string): Condition {
   const number = /^(?:JOB|STC|TSU|[JST])?(\d{1,7})$/i.exec(jobId)?.[1];
   return number ? sql`number = ${Number(number)}` : sql`false`;
-}
-
-export function executingJobs(
-  db: Queries,
-): Promise<(Contender & Pick<Row<'jobs'>, 'member' | 'ending' | 'rerun' | 'messages'>)[]> {
-  return db
-    .selectFrom('jobs')
-    .select([...CONTENDER, 'member', 'ending', 'rerun', 'messages'])
-    .where('phase', '=', sql.lit('executing'))
-    .execute();
 }
 
 /** Nothing for output that came without JCL. */
@@ -151,13 +147,11 @@ export class Jobs {
   }
 
   async describe(rows: Row<'jobs'>[]): Promise<JobSummary[]> {
-    const executing = rows.some(({ phase }) => phase === 'input')
-      ? await executingJobs(this.database.db)
-      : [];
-    const bound = rows.some(({ phase, sysaff }) => phase === 'input' && sysaff.length > 0);
-    const members = (bound ? await membersOn(this.database.db) : []).flatMap(({ name, status }) =>
-      status === 'ACTIVE' ? name : [],
+    const { db } = this.database;
+    const reasons = await this.reasons(
+      rows.filter(({ phase, ending }) => phase === 'input' && !ending),
     );
+    const groups = await groupsOf(db, rows);
     return rows.map((job) => ({
       jobId: formatJobId(job.type, job.number),
       jobname: job.name,
@@ -167,10 +161,10 @@ export class Jobs {
       priority: job.priority,
       phase: job.phase,
       held: job.held,
-      waiting:
-        job.phase === 'input' && !job.ending
-          ? whyWaiting(job, executing, members, this.config)
-          : undefined,
+      waiting: reasons.get(job.id),
+      group: groups.get(job.id),
+      needs: job.phase !== 'output' && Object.keys(job.needs).length > 0 ? job.needs : undefined,
+      deadline: job.deadline ? new Date(job.deadline.at).toISOString() : undefined,
       retcode: job.retcode ?? undefined,
       userCorrelator: job.user_correlator,
       node: nodeOf(job),
@@ -179,6 +173,22 @@ export class Jobs {
       startedAt: job.started_at?.toISOString(),
       endedAt: job.ended_at?.toISOString(),
     }));
+  }
+
+  private async reasons(waiting: Row<'jobs'>[]): Promise<Map<number, string>> {
+    const { db } = this.database;
+    if (waiting.length === 0) return new Map();
+    const floor = { ...(await floorOf(db, this.config)), members: await activeMembers(db) };
+    const reasons = await whyBlocked(
+      db,
+      waiting.filter(({ blocked, held }) => blocked && !held),
+    );
+    for (const job of waiting.filter(({ id }) => !reasons.has(id)))
+      reasons.set(
+        job.id,
+        whyWaiting(job, floor, job.cohort ? await cohortOf(db, job.cohort) : undefined),
+      );
+    return reasons;
   }
 
   async steps(job: Row<'jobs'>): Promise<StepSummary[]> {

@@ -1,5 +1,6 @@
 import type { Conversion, OutputParameters } from '../jcl/job.js';
 import type { Instance } from '../output/grouping.js';
+import type { Demands } from '../scheduling/demands.js';
 
 // What is stored of a job that came as JCL. Keys may be added, but never changed.
 
@@ -46,6 +47,8 @@ export interface Run {
   restarts: number;
   /** How many jobs it may give rise to. Missing for `jobs.offspring`. */
   offspring?: number;
+  /** What it needs of resources, if anything. */
+  demands?: Demands;
   /** Why its remaining steps are not run. */
   cutShort?: 'JCL ERROR' | 'COND' | 'ABEND';
 }

@@ -35,12 +35,13 @@ const conditions = criteria.omit({ age: true }).extend({
 });
 export type Conditions = z.output<typeof conditions>;
 
-const match = conditions.extend({
-  not: listOf(
-    conditions.refine((one) => Object.keys(one).length > 0, 'needs a criterion'),
-  ).optional(),
-});
-export type Match = z.output<typeof match>;
+/** The `not` of a match. */
+export const exclusions = <Of extends object>(
+  conditions: z.ZodType<Of>,
+): z.ZodOptional<z.ZodType<Of[]>> =>
+  listOf(conditions.refine((one) => Object.keys(one).length > 0, 'needs a criterion')).optional();
+
+const match = conditions.extend({ not: exclusions(conditions) });
 
 /** RE2 takes time in proportion to the text, whatever the pattern. */
 const pattern = parsedBy((source) => {

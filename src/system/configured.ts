@@ -98,7 +98,8 @@ export function objectsOf({
   jobs,
   classes,
   targets,
-}: Pick<Config, 'jobs' | 'classes' | 'targets'>): Objects {
+  scheduling,
+}: Pick<Config, 'jobs' | 'classes' | 'targets' | 'scheduling'>): Objects {
   const objects = emptyObjects();
   const set = (kind: KindName, name: string, values: Values): void => {
     const given = Object.entries(values).filter(([, value]) => value !== undefined);
@@ -124,6 +125,7 @@ export function objectsOf({
     DD: jobs.proclibs.map((one) => ('folder' in one ? `file:${one.folder}` : one.dataSet)),
   });
   for (const name of targets.keys()) set('TARGET', name.toUpperCase(), {});
+  for (const name of Object.keys(scheduling.resources)) set('RESOURCE', name, {});
   return objects;
 }
 

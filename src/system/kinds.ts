@@ -1,4 +1,5 @@
 import { isDataSetName } from '../jcl/index.js';
+import { RESOURCE_KINDS } from '../scheduling/resource-kinds.js';
 import { PRT, PUN, TARGET } from './device-kinds.js';
 import { CLASSES, keyword, type Kind, type ValuesOf } from './kind.js';
 import { NETWORK_KINDS } from './network-kinds.js';
@@ -233,6 +234,7 @@ export const KINDS = {
   TARGET,
   ...REMOTE_KINDS,
   ...NETWORK_KINDS,
+  ...RESOURCE_KINDS,
   MEMBER: {
     spelling: 'MEMBer',
     help: 'Whether work is started at all',

@@ -13,6 +13,7 @@ import remotes from './011-remotes.js';
 import collector from './012-collector.js';
 import members from './013-members.js';
 import lists from './018-lists.js';
+import scheduling from './020-scheduling.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
 const SCRIPTS = {
@@ -30,6 +31,7 @@ const SCRIPTS = {
   '012-collector': collector,
   '013-members': members,
   '018-lists': lists,
+  '020-scheduling': scheduling,
 };
 
 /** Brings the schema up to date, in one transaction and under a lock that members share. */

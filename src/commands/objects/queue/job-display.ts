@@ -36,7 +36,10 @@ export async function linesFor(
     .execute();
   const summaries = await get(Jobs).describe(jobs);
   return jobs.flatMap((job, n) =>
-    jobLines(job, pairsOf({ ...job, delay: summaries[n]!.waiting }, shown)),
+    jobLines(
+      job,
+      pairsOf({ ...job, delay: summaries[n]!.waiting, group: summaries[n]!.group?.name }, shown),
+    ),
   );
 }
 

@@ -17,7 +17,12 @@ import {
 } from './keywords.js';
 import { BUSY_OUTPUT, ON_QUEUES } from './output-keywords.js';
 
-export type ShownJob = Row<'jobs'> & { retained: boolean; busy: boolean; delay?: string };
+export type ShownJob = Row<'jobs'> & {
+  retained: boolean;
+  busy: boolean;
+  delay?: string;
+  group?: string;
+};
 
 export interface JobSettings {
   class?: string;
@@ -75,7 +80,7 @@ function statusOf({ phase, ending, rerun, retained, origin }: ShownJob): string 
 export const JOB_KEYWORDS: Keywords<ShownJob, JobSettings> = {
   spelling: 'JOB',
   lacking:
-    'ARM_element ARMRESTART CARDS CMDAUTH CRTIME DUMP FORCE INITASID JOBCORR JOBGROUP MINUTES OFFS PROTECTED REBUILD SCHENV SCHENV_AFF SECLABEL SECLABEL_AFF SPIN SPL SPOOL SRVCLASS STEP XEQNODE',
+    'ARM_element ARMRESTART CARDS CMDAUTH CRTIME DUMP FORCE INITASID JOBCORR MINUTES OFFS PROTECTED REBUILD SCHENV SCHENV_AFF SECLABEL SECLABEL_AFF SPIN SPL SPOOL SRVCLASS STEP XEQNODE',
   keywords: [
     {
       spelling: 'STatus',
@@ -119,7 +124,29 @@ export const JOB_KEYWORDS: Keywords<ShownJob, JobSettings> = {
     {
       spelling: 'DELAY',
       help: 'Why it has not started. It is no filter',
-      show: ({ delay }) => `(${delay?.toUpperCase() ?? ''})`,
+      show: ({ delay }) => delay && `(${delay.toUpperCase()})`,
+    },
+    {
+      spelling: 'JOBGROUP',
+      help: 'Its job group or net',
+      filter: anyOf(
+        (pattern) => sql`id in (select job_id from group_jobs
+          where group_id in (select id from job_groups where ${like(sql`name`, [pattern])}))`,
+      ),
+      selects: true,
+      show: ({ group }) => group,
+    },
+    {
+      spelling: 'NEEDS',
+      help: 'The resources that it needs, or holds. The filter takes the name of one',
+      filter: anyOf((resource) => sql`(phase <> 'output' and needs -> ${resource} is not null)`),
+      selects: true,
+      show: ({ needs, phase }) =>
+        phase === 'output' || Object.keys(needs).length === 0
+          ? undefined
+          : `(${Object.entries(needs)
+              .map((pair) => pair.join('='))
+              .join()})`,
       long: true,
     },
     {
