@@ -3,7 +3,8 @@ import { sql } from 'kysely';
 import { Database } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
-import { executingJobs, isJob } from '../jobs/jobs.js';
+import { floorOf } from '../jobs/floor.js';
+import { isJob } from '../jobs/jobs.js';
 import { obstacleTo } from '../jobs/selection.js';
 import { all, type Condition, jobIdIn, like } from '../output/conditions.js';
 import { visibleTo } from '../security/roles.js';
@@ -75,10 +76,10 @@ export class JobFinder {
       .execute();
     if (rows.length === 0)
       throw new Rejection(550, `No jobs found for ${describeFilters(filters)}`);
-    const executing = rows.some(({ phase }) => phase === 'input') ? await executingJobs(db) : [];
+    const floor = rows.some(({ phase }) => phase === 'input') && (await floorOf(db, this.config));
     return rows.map((job) => ({
       ...job,
-      duplicate: job.phase === 'input' && obstacleTo(job, executing, this.config)?.kind === 'name',
+      duplicate: floor && job.phase === 'input' && obstacleTo(job, floor, '')?.kind === 'name',
     }));
   }
 }

@@ -136,7 +136,7 @@ export class GroupReader {
       'FLUSH',
     ]);
     if (keywords.get('ERROR')) group.error = conditionOf(keywords.get('ERROR')!);
-    if (keywords.get('TYPE')) job.typrun = word(keywords.get('TYPE')!, 'TYPE', ['SCAN']);
+    if (keywords.get('TYPE')) job.typrun = word(keywords.get('TYPE')!, 'TYPE', ['SCAN'] as const);
     for (const keyword of ['OWNER', 'SCHENV', 'SYSAFF', 'SYSTEM'].filter((one) =>
       keywords.has(one),
     ))

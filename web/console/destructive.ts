@@ -1,5 +1,7 @@
 /** $C, $E and $DEL; a $P of jobs, output or JES2 itself; and a $O with CANCEL. */
 const DESTRUCTIVE = /^\$?(?:C|E|DEL|P(?:['JOQS]|T(?!ARG))|O.*,C(?:A|AN|ANC|ANCE|ANCEL)?(?:,|$))/;
+/** *C and *R of a writer, and a *F that cancels or flushes. */
+const DESTRUCTIVE_IN_JES3 = /^\*(?:[CR]|(?:F|MODIFY).*,(?:C|CO|CP|CANCEL|F)(?:,|$))/;
 const AUTOMATIC = /^\$?TA/;
 const QUOTED = /'(?:[^']|'')*'/g;
 
@@ -14,6 +16,6 @@ export function isDestructive(line: string): boolean {
       ? command
           .match(QUOTED)
           ?.some((text) => isDestructive(text.slice(1, -1).replaceAll("''", "'")))
-      : DESTRUCTIVE.test(command),
+      : DESTRUCTIVE.test(command) || DESTRUCTIVE_IN_JES3.test(command),
   );
 }

@@ -10,6 +10,11 @@ export type { JobDetail, JobReceipt } from '../../src/jobs/jobs.controller.js';
 export type { JobSummary as Job } from '../../src/jobs/jobs.js';
 export type { SearchResults } from '../../src/retrieval/search.js';
 export type { Attempt, DeliveryHistory as Delivery } from '../../src/routing/history.js';
+export type {
+  GroupDetail,
+  GroupJob,
+  GroupSummary as Group,
+} from '../../src/scheduling/groups/group-views.js';
 export type { Permission, Role, User } from '../../src/security/roles.js';
 export type { Span, Step } from '../../src/status/activity.js';
 export type { Alert } from '../../src/status/alerts.js';

@@ -47,6 +47,12 @@ export function JobScreen(): ReactNode {
                 Class: job.class,
                 Priority: job.priority,
                 Node: job.node,
+                Member: job.member,
+                Group: job.group && <Link href={`/groups/${job.group.id}`}>{job.group.name}</Link>,
+                Needs: Object.entries(job.needs ?? {})
+                  .map(([name, amount]) => `${amount} of ${name}`)
+                  .join(', '),
+                Deadline: job.deadline && <Time at={job.deadline} />,
                 Submitted: <Time at={job.submittedAt} />,
                 Started: job.startedAt && <Time at={job.startedAt} />,
                 Ended: job.endedAt && <Time at={job.endedAt} />,

@@ -4,10 +4,10 @@ import { timeOf } from './words.js';
 export type Tone = 'good' | 'busy' | 'warn' | 'bad' | 'plain';
 
 const TONES: Record<Exclude<Tone, 'plain'>, RegExp> = {
-  good: /^(?:processed|delivered|CC 0000|ready|live)$/,
+  good: /^(?:processed|delivered|CC 0000|ready|live|complete)$/,
   busy: /^(?:delivering|busy|active|executing)$/,
-  warn: /^(?:held|retrying|deferred|interrupted|reconnecting|setup|halt|drain|CC 000[1-4]|CANCELED)/,
-  bad: /^(?:failed|ABEND|CC |JCL ERROR|SEC ERROR)/,
+  warn: /^(?:held|retrying|deferred|interrupted|reconnecting|setup|halt|drain|CC 000[1-4]|CANCELED|flushed)/,
+  bad: /^(?:failed|ABEND|CC |JCL ERROR|SEC ERROR|in error)/,
 };
 
 export const toneOf = (state: string): Tone =>

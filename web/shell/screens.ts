@@ -10,10 +10,13 @@ import {
   SquareTerminal,
   Upload,
   Users,
+  Workflow,
 } from 'lucide-react';
 import type { ComponentType } from 'react';
 import { ConsoleScreen } from '../console/console-screen.js';
 import { DeliveriesScreen } from '../deliveries/deliveries-screen.js';
+import { GroupScreen } from '../groups/group-screen.js';
+import { GroupsScreen } from '../groups/groups-screen.js';
 import type { Permission } from '../host/documents.js';
 import { JobScreen } from '../jobs/job-screen.js';
 import { JobsScreen } from '../jobs/jobs-screen.js';
@@ -47,6 +50,13 @@ export const SCREENS: Screen[] = [
     menu: ['Jobs', ListChecks],
   },
   { path: '/jobs/:id', component: JobScreen },
+  {
+    path: '/groups',
+    component: GroupsScreen,
+    needs: ['submit', 'readAll'],
+    menu: ['Groups', Workflow],
+  },
+  { path: '/groups/:id', component: GroupScreen },
   { path: '/deliveries', component: DeliveriesScreen, menu: ['Deliveries', Send] },
   { path: '/printers', component: PrintersScreen, needs: ['display'], menu: ['Printers', Printer] },
   { path: '/rules', component: RulesScreen, needs: ['control'], menu: ['Rules', Route] },
