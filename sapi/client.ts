@@ -27,15 +27,18 @@ export class SapiClient implements Sapi {
     return this.host.call('/sapi/put-get', { json: request, signal });
   }
 
-  async read({ thread, dataSet, ...query }: ReadRequest): Promise<DataSetBytes> {
+  async read(
+    { thread, dataSet, ...query }: ReadRequest,
+    signal?: AbortSignal,
+  ): Promise<DataSetBytes> {
     const path = `/sapi/threads/${encodeURIComponent(thread)}/data-sets/${encodeURIComponent(dataSet)}`;
-    const response = await this.host.open(path, { query });
+    const response = await this.host.open(path, { query, signal });
     const mark = response.headers[MARK_HEADER];
     return { from: mark ? (JSON.parse(String(mark)) as Mark) : undefined, bytes: response };
   }
 
-  renew(request: RenewRequest): Promise<void> {
-    return this.host.call('/sapi/renew', { json: request });
+  renew(request: RenewRequest, signal?: AbortSignal): Promise<void> {
+    return this.host.call('/sapi/renew', { json: request, signal });
   }
 
   count(select: Selection): Promise<Counts> {

@@ -33,7 +33,7 @@ export class SapiThread {
     private readonly sapi: Sapi,
     options: ThreadOptions = {},
   ) {
-    this.start = { application: THIS_RUN, lease: 30, ...options };
+    this.start = { application: THIS_RUN, ...options, lease: options.lease ?? 30 };
   }
 
   /** Aborts when the thread is found to have lost its lease, and so the work in hand. */

@@ -11,6 +11,7 @@ import { defineSend } from './send.js';
 import { defineServe } from './serve.js';
 import { defineSubmit } from './submit.js';
 import { defineUser } from './user.js';
+import { defineWriter } from './writer.js';
 
 /** Commands load their heavy parts only when they run. */
 export const runCommandLine = commandLine(
@@ -18,6 +19,7 @@ export const runCommandLine = commandLine(
   defineFcb,
   defineJcl,
   defineServe,
+  defineWriter,
   defineSubmit,
   defineJobs,
   defineCmd,

@@ -1,12 +1,16 @@
 import type { HostConnection, HostRequest } from '../../sapi/host-connection.js';
 
-/** The connection that the environment describes. */
-export async function connectToHost(): Promise<HostConnection> {
+export function demandLogIn(): void {
   if (!process.env.SPOOLGATE_TOKEN && !process.env.SPOOLGATE_PASSWORD) {
     throw new Error(
       'set SPOOLGATE_TOKEN, or SPOOLGATE_PASSWORD (with SPOOLGATE_USER unless it is ADMIN)',
     );
   }
+}
+
+/** The connection that the environment describes. */
+export async function connectToHost(): Promise<HostConnection> {
+  demandLogIn();
   const { HostConnection } = await import('../../sapi/host-connection.js');
   return new HostConnection();
 }

@@ -53,6 +53,8 @@ export abstract class Config {
   abstract readonly limits: { dataSet: number };
   abstract readonly targets: ReadonlyMap<string, TargetDefinition>;
   abstract readonly pools: ReadonlyMap<string, string[]>;
+  /** Patterns for the targets that no host delivers to. */
+  abstract readonly leaveToWriters: string[];
   abstract readonly rules: Rule[];
   /** Checks an order as the `deliver` of a rule would. */
   abstract readonly order: z.ZodType<Order>;

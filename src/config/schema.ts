@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { jesName, outdispPair } from '../../sapi/attributes.js';
 import { byteSize, duration, listOf, parsedBy } from '../../sapi/values.js';
+import { matchesWildcard } from '../../sapi/wildcard.js';
 import { pathOfSeparator, readSeparator } from '../../writers/forms/separators.js';
 import { fontOf } from '../../writers/forms/typefaces.js';
 import { kindOf, TARGET_KINDS } from '../../writers/targets/index.js';
@@ -162,6 +163,14 @@ export function configSchema(
           },
         )
         .default({}),
+      leaveToWriters: listOf(
+        z
+          .string()
+          .refine(
+            (like) => uris.some(([name]) => matchesWildcard(like, name)),
+            'matches no target',
+          ),
+      ).default([]),
       addressBook: addressBook.optional(),
       links: z
         .strictObject({

@@ -26,6 +26,7 @@ const LIVE = [
   'limits',
   'targets',
   'pools',
+  'leaveToWriters',
   'rules',
   'order',
   'links',

@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.js';
+import { isLeftToWriters } from '../config/left-targets.js';
 import { targetNamed } from '../system/configured.js';
 import type { PRT, PUN } from '../system/device-kinds.js';
 import { titleOf, type ValuesOf } from '../system/kind.js';
@@ -44,7 +45,9 @@ export const deviceNames = ({ jes }: Config): string[] =>
 /** Why a device can send nothing, not even the rest of the group in its hand. */
 export function lackOfTarget(config: Config, { TARGET, remote }: Device): string | undefined {
   if (remote) return undefined;
-  if (!targetNamed(config, TARGET)) return TARGET ? `THERE IS NO TARGET ${TARGET}` : 'NO TARGET';
+  const target = targetNamed(config, TARGET);
+  if (!target) return TARGET ? `THERE IS NO TARGET ${TARGET}` : 'NO TARGET';
+  if (isLeftToWriters(config, target)) return `TARGET(${TARGET}) IS LEFT TO WRITERS`;
   return config.jes.TARGET.get(TARGET)?.START ? undefined : `TARGET(${TARGET}) IS DRAINED`;
 }
 

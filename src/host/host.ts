@@ -12,6 +12,7 @@ import { EmbeddedDatabase } from '../checkpoint/embedded/embedded-database.js';
 import { Member } from '../checkpoint/member.js';
 import { Config } from '../config/config.js';
 import { ignoredIn } from '../config/definitions.js';
+import { isLeftToWriters } from '../config/left-targets.js';
 import { Devices } from '../devices/devices.js';
 import { Initiators } from '../execution/initiators.js';
 import { WorkArea } from '../execution/work-folder.js';
@@ -98,7 +99,10 @@ export class Host {
       app.get(LogStreams).endAll();
       return Promise.all([writer.stop(), closeHttp(app)]);
     });
-    await app.get(DeliveryQueue).work((target) => writer.drain(target));
+    await app.get(DeliveryQueue).work(async (target) => {
+      // Writers elsewhere overhear every call, so taking it here keeps it from none of them.
+      if (!isLeftToWriters(config, target)) await writer.drain(target);
+    });
     this.keep(app.get(Devices), (it) => it.stop()).start(sapi, writer);
     await this.keep(app.get(Initiators), (it) => it.stop()).start();
     await this.startInputs(app);

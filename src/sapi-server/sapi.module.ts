@@ -6,11 +6,12 @@ import { Bulk } from './bulk.js';
 import { Dispositions } from './dispositions.js';
 import { SapiServer } from './sapi-server.js';
 import { SapiController } from './sapi.controller.js';
+import { SurveyController } from './survey.controller.js';
 import { Threads } from './threads.js';
 
 @Module({
   imports: [OutputModule, RoutingModule, SpoolModule],
-  controllers: [SapiController],
+  controllers: [SapiController, SurveyController],
   providers: [Bulk, Dispositions, SapiServer, Threads],
   exports: [SapiServer, Threads],
 })

@@ -1,10 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Redis } from 'ioredis';
+import { pino } from 'pino';
+import { overhear } from '../../writers/standalone/overhearing.js';
 import { freePort, scratchFolder } from '../support/cli.js';
 import { eventually } from '../support/eventually.js';
 import { TestHost } from '../support/host.js';
 import { testMainPath } from '../support/main-path.js';
+import { TestWriter } from '../support/writer.js';
 
 let port, server;
 const url = () => `redis://127.0.0.1:${port}`;
@@ -70,4 +73,36 @@ it('stops while Redis is down, and does not start without it', async () => {
   await host.send('1A');
   expect(await host.stop()).toBe(0);
   await expect(host.start()).rejects.toThrow(/REDIS_URL.*ECONNREFUSED/);
+});
+
+it("lets writers overhear a host's calls, also after a restart, and deliver without them", async () => {
+  const left = { ...config, leaveToWriters: '*' };
+  const host = await new TestHost(left, { REDIS_URL: url() }).start();
+  const [{ value: spool }] = await host.sql("select value from settings where name = 'spool'");
+  const heard = [];
+  const stopHearing = overhear(url(), spool, (name) => heard.push(name), pino({ enabled: false }));
+  const hearsCall = async () => {
+    heard.length = 0;
+    await eventually(async () => {
+      await host.send('1A');
+      expect(heard).toContain('folder');
+    });
+  };
+  const token = await host.addUser('PLANT', 'writer');
+  let writer;
+  try {
+    await hearsCall();
+    await stopRedis();
+    const env = { SPOOLGATE_URL: host.url, SPOOLGATE_TOKEN: token, REDIS_URL: url() };
+    writer = new TestWriter(left, env);
+    await host.until(await host.send('1A'), 'processed');
+    await writer.says('the queue is not working');
+    await startRedis();
+    await hearsCall();
+    expect(await writer.stop()).toBe(0);
+  } finally {
+    stopHearing();
+    await writer?.stop('SIGKILL');
+    await host.stop();
+  }
 });

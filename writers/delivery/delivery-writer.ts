@@ -40,6 +40,10 @@ export interface WriterParts {
   /** Is read anew for each delivery, because it can be reloaded. */
   config: { readonly targets: ReadonlyMap<string, TargetDefinition>; readonly site: Site };
   log: Logger;
+  /** Seconds, where it is not SAPI's default. */
+  lease?: number;
+  /** Gives a reason to hold a delivery untried. */
+  objection?: (assignment: Assignment) => string | undefined;
 }
 
 export type Report = NonNullable<Put['further']>[number];
@@ -79,13 +83,13 @@ export class DeliveryWriter {
     const within = (ms: number): Promise<unknown> =>
       Promise.race([Promise.all(this.running.values()), sleep(ms, undefined, { ref: false })]);
     await within(GRACE_MS);
-    for (const abandon of this.running.keys()) abandon.abort(new Error('the host was stopped'));
+    for (const abandon of this.running.keys()) abandon.abort(new Error('the writer was stopped'));
     this.open.closeAll();
     await within(1000);
   }
 
   private async runThread(target: string, abandon: AbortSignal): Promise<void> {
-    const thread = new SapiThread(this.parts.sapi);
+    const thread = new SapiThread(this.parts.sapi, { lease: this.parts.lease });
     const signal = AbortSignal.any([thread.signal, abandon]);
     try {
       let work = await thread.putGet({ getDelivery: target, end: true });
@@ -135,6 +139,8 @@ export class DeliveryWriter {
       if (target === SPLITTER) return await this.split(thread, output, assignment.instructions);
       const definition = this.parts.config.targets.get(target);
       if (!definition) throw new FinalError(`there is no target "${target}" in the configuration`);
+      const objection = this.parts.objection?.(assignment);
+      if (objection) throw new FinalError(objection);
       const delivery = this.prepare(thread, output, assignment, definition, notes);
       if (
         isEmpty(delivery.output.dataSets) &&

@@ -7,6 +7,9 @@ import type { Instructions } from './instructions.js';
 const PROTECTIONS = ['pdfPassword', 'passwords'] as const;
 type Protected = Partial<Record<(typeof PROTECTIONS)[number], unknown>>;
 
+export const isProtected = (target: Protected = {}): boolean =>
+  PROTECTIONS.some((key) => target[key]);
+
 /**
  * A target's options, overridden by a delivery's. What one target would have protected goes to no
  * other without a password: the password follows it, or this throws an InputError.

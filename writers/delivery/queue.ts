@@ -15,6 +15,9 @@ interface Call {
   target: string;
 }
 
+export const queueNameOf = (spool: string): string => `deliveries-${spool}`;
+export const REDIS_PREFIX = 'spoolgate';
+
 type Handler = (target: string) => Promise<void>;
 
 /** BullMQ on either backend, as far as it is used here. */
@@ -49,7 +52,7 @@ export class DeliveryQueue {
   }
 
   static async open(settings: QueueSettings, log: Logger): Promise<DeliveryQueue> {
-    const name = `deliveries-${settings.spool}`;
+    const name = queueNameOf(settings.spool);
     const backend = settings.redisUrl
       ? await onRedis(name, settings.redisUrl)
       : onPostgres(name, settings.databaseUrl);
@@ -89,7 +92,8 @@ export class DeliveryQueue {
   }
 
   private async add(target: string, delay: number): Promise<void> {
-    await this.backend.queue.add('deliver', { target }, { delay }).catch(this.complain);
+    // The name is all that those who overhear a call are told.
+    await this.backend.queue.add(target, { target }, { delay }).catch(this.complain);
   }
 
   private readonly complain = (error: Error): void => {
@@ -125,7 +129,7 @@ async function onRedis(name: string, url: string): Promise<Backend> {
     connection.disconnect();
     throw new Error(`cannot use the Redis server in REDIS_URL: ${cause || error.message}`);
   });
-  const options = { connection, prefix: 'spoolgate' };
+  const options = { connection, prefix: REDIS_PREFIX };
   return {
     queue: new Queue(name, options),
     work: (handler) =>

@@ -37,7 +37,10 @@ export async function eachDocument(
           }
         },
         unsure: delivery.interrupted || receipt === false,
-        committing: () => (progress[key] = false),
+        committing() {
+          delivery.signal.throwIfAborted();
+          progress[key] = false;
+        },
       });
       if (document !== documents.at(-1)) await delivery.saveProgress();
     }
