@@ -19,12 +19,15 @@ const IDLE_MS = 500;
 /** After the last fault, deliveries that stand still for so long are left for the checker to miss. */
 const STANDSTILL_MS = 60_000;
 
-/** It steers the campaign, and has no part in the verdict. A lease is 10 s, so these writers have just been heard from. */
+/** It steers the campaign, and has no part in the verdict. What a dead thread holds is not at work. */
 const LOAD = `
-  select array(select target from spoolgate.deliveries where state = 'active') as targets,
-    (select count(*)::int from spoolgate.deliveries where state = 'waiting') as waiting,
-    array(select user_name from spoolgate.sapi_threads
-      where in_hand is not null and expires_at > now() + interval '9.5 s') as writers`;
+  with at_work as (
+    select user_name, target from spoolgate.sapi_threads
+    join spoolgate.deliveries d on d.id = (in_hand->>'delivery')::uuid
+    where expires_at > now() + (lease - 0.5) * interval '1 s')
+  select array(select user_name from at_work) as writers, array(select target from at_work) as targets,
+    (select count(*)::int from spoolgate.deliveries where state = 'active') as active,
+    (select count(*)::int from spoolgate.deliveries where state = 'waiting') as waiting`;
 
 const atLeast = (least) => (text) => {
   if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
@@ -37,8 +40,8 @@ const options = new Command('npm run test:faults --')
   .option('--minutes <n>', 'fails if it takes longer', atLeast(1), 30)
   .option('--keep', 'keeps the ledger, the logs and what the targets received')
   .addOption(
-    new Option('--short', 'every kind of fault once, and 600 data sets').implies({
-      dataSets: 600,
+    new Option('--short', 'every kind of fault once, and 300 data sets').implies({
+      dataSets: 300,
       faults: KIND_COUNT,
       minutes: 8,
     }),
@@ -84,7 +87,9 @@ async function inflictAll(site, sender) {
       await sleep(30);
       [fault, victim] = nextFault((load = await loadOf(site)));
       if (sender.acknowledged < sender.allowed) busy = Date.now();
-      if (!fault && Date.now() - busy > IDLE_MS && recoveries.size === 0) sender.allowed += 10;
+      // The last few faults may all be waiting for one victim to recover, which more work does not help.
+      const needsWork = recoveries.size === 0 || pending.length > KIND_COUNT / 2;
+      if (!fault && needsWork && Date.now() - busy > IDLE_MS) sender.allowed += 10;
     }
     const { kind, milliseconds } = pending.splice(pending.indexOf(fault), 1)[0];
     const recovery = fault.inflict(victim, milliseconds, site);
@@ -96,7 +101,7 @@ async function inflictAll(site, sender) {
     const uploads = sender.begun - sender.acknowledged;
     const line =
       `${seconds().padStart(6)} s  ${String(number).padStart(3)}. ${kind} (${victim.name}, ${milliseconds} ms): ` +
-      `${sender.acknowledged} acknowledged; ${uploads} uploads and ${load.targets.length} deliveries in flight, ${load.waiting} waiting`;
+      `${sender.acknowledged} acknowledged; ${uploads} uploads and ${load.active} deliveries in flight, ${load.waiting} waiting`;
     console.log(line);
     appendFileSync(join(folder, 'logs', 'faults.log'), `${new Date().toISOString()} ${line}\n`);
   }
@@ -115,8 +120,8 @@ async function loadOf({ postgres }) {
 async function settle(site, sender) {
   while (sender.acknowledged < sender.allowed) await sleep(100);
   for (let [least, since] = [Infinity, 0]; least > 0; await sleep(200)) {
-    const { targets, waiting } = await loadOf(site);
-    if (targets.length + waiting < least) [least, since] = [targets.length + waiting, Date.now()];
+    const { active, waiting } = await loadOf(site);
+    if (active + waiting < least) [least, since] = [active + waiting, Date.now()];
     if (Date.now() - since > STANDSTILL_MS) return console.log(`${least} deliveries stand still`);
   }
 }

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { randomFor } from './random.js';
 
 const KB = 1024;
-/** The first whose `every` divides a data set's number gives its size. A spool block is 256 KiB. */
+/** The first whose turn it is gives a data set's size. A spool block is 256 KiB. */
 const SIZES = [
   { every: 400, least: 2200 * KB, most: 4096 * KB },
   { every: 100, least: 257 * KB, most: 1024 * KB },
@@ -20,7 +20,7 @@ const PATIENCE_MS = 4000;
 /** An ASA listing that no other number gives, and that hardly compresses. */
 function listing(seed, number) {
   const random = randomFor(seed, `data set ${number}`);
-  const { least, most } = SIZES.find(({ every }) => number % every === 0);
+  const { least, most } = SIZES.find(({ every }) => (number + 250) % every === 0);
   const lines = random.bytes(Math.ceil(0.75 * random.between(least, most))).toString('base64');
   return Buffer.from(`1REPORT ${number}\n${lines.replace(/.{1,132}/g, ' $&\n')}`);
 }

@@ -29,6 +29,7 @@ function configuration(mailPort, hookPort) {
   const common = {
     format: 'raw',
     concurrency: 8,
+    batch: 8,
     timeout: '5s',
     retry: { delay: '500ms', maxDelay: '2s' },
   };

@@ -18,6 +18,8 @@ export interface StandaloneSettings {
 }
 
 const SURVEY_MS = 1000;
+/** Every writer hears every call, and under load most find the target's places taken. */
+const CALL_GAP_MS = 250;
 
 /**
  * The built-in writer in a process of its own. It learns of work at once from the queue, if that is
@@ -29,6 +31,8 @@ export class StandaloneWriter {
   private readonly writer: DeliveryWriter;
   /** How many calls for each of its targets are being followed up. */
   private readonly draining: Map<string, number>;
+  /** Targets that were called just now, and whether they have been called again since. */
+  private readonly called = new Map<string, boolean>();
   private protectedTargets: string[] = [];
   private readonly stopped = new AbortController();
   private stopHearing?: () => void;
@@ -63,7 +67,7 @@ export class StandaloneWriter {
     const objection = this.unprotected(targets);
     if (objection) throw new Error(objection);
     this.stopped.signal.throwIfAborted();
-    if (redisUrl) this.stopHearing = overhear(redisUrl, survey.spool, this.drain, this.log);
+    if (redisUrl) this.stopHearing = overhear(redisUrl, survey.spool, this.heard, this.log);
     survey.due.forEach(this.drain);
     this.keepSurveying().catch(() => {}); // It ends by being stopped.
   }
@@ -101,6 +105,18 @@ export class StandaloneWriter {
       throw error;
     }
   }
+
+  private readonly heard = (target: string): void => {
+    const again = this.called.has(target);
+    this.called.set(target, again);
+    if (again) return;
+    this.drain(target);
+    setTimeout(() => {
+      const more = this.called.get(target);
+      this.called.delete(target);
+      if (more) this.heard(target);
+    }, CALL_GAP_MS).unref();
+  };
 
   /** A thread takes what is due until there is no more, so calls beyond the concurrency add nothing. */
   private readonly drain = (target: string): void => {
