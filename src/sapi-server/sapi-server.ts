@@ -70,10 +70,9 @@ export class SapiServer {
     thread: string,
     id: string,
   ): Promise<{ output: Output; dataSet: DataSet }> {
-    for (const output of await this.threads.groupsInHand(caller, thread)) {
-      const dataSet = output.dataSets.find((one) => one.id === id);
-      if (dataSet) return { output, dataSet };
-    }
+    const output = await this.threads.groupInHand(caller, thread, id);
+    const dataSet = output?.dataSets.find((one) => one.id === id);
+    if (output && dataSet) return { output, dataSet };
     throw new SapiError('logicError', `data set ${id} is not in the group that the thread owns`);
   }
 

@@ -111,12 +111,22 @@ export class Threads {
     });
   }
 
-  /** The output groups that a thread owns. Only a mixed batch has several. */
-  async groupsInHand(caller: Caller, id: string): Promise<Output[]> {
+  /** Of the output groups that a thread owns, one that has this data set. Only a mixed batch has several. */
+  async groupInHand(caller: Caller, id: string, dataSet: string): Promise<Output | undefined> {
     const { db } = this.database;
     const { in_hand: hand } = await findThread(db, caller, id, false);
     if (!hand) throw new SapiError('logicError', 'the thread has no data set in hand');
-    return describeHand(db, hand);
+    const owners = db
+      .selectFrom('output_data_sets')
+      .select('output_id')
+      .where('data_set_id', '=', Number(dataSet))
+      .where(sql<boolean>`output_id = any(${outputsIn(hand)})`);
+    const rows = await db
+      .selectFrom('outputs')
+      .selectAll()
+      .where('id', '=', owners.limit(1))
+      .execute();
+    return rows.length > 0 ? (await describeOutputs(db, rows))[0] : undefined;
   }
 
   /** Ends threads whose lease has run out or whose host is dead, so that their work returns. */

@@ -89,6 +89,17 @@ it('delivers what the host leaves to it, and only to the targets that it serves'
   await host.until(farOff, 'processed');
 });
 
+it('renders a backlog of short reports, each with its own text', async () => {
+  const ids = [];
+  for (let n = 0; n < 20; n++) ids.push(await sendTo('far', `1REPORT ${n} ENDS\n LINE\n`));
+  const writer = writerOf(['far'], {}, [], { format: 'json' });
+  for (const [n, id] of ids.entries()) {
+    await host.until(id, 'processed');
+    const { pages } = JSON.parse(readFileSync(fileOf(writer, id), 'utf8'));
+    expect(pages[0].lines[0].text).toBe(`REPORT ${n} ENDS`);
+  }
+});
+
 it('keeps a printer from a target that is left to writers', async () => {
   const command = async (command) =>
     (await host.request('/api/v1/commands', { json: { command } })).body.lines.join('\n');
