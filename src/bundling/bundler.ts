@@ -20,6 +20,7 @@ import { nextAt } from '../rules/times.js';
 import { HOST_USER } from '../security/roles.js';
 import { SpoolDamage } from '../spool/blocks.js';
 import { ContentStore } from '../spool/content-store.js';
+import { VolumeUnavailable } from '../volumes/store.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { contentsOf, type Entry } from './contents.js';
 import { countCopied, layoutOfCopy, recordsOf } from './copy.js';
@@ -36,6 +37,7 @@ interface Section extends Entry {
 class Overtaken extends Error {}
 
 const isFinal = (error: unknown): error is Error =>
+  !(error instanceof VolumeUnavailable) &&
   [InputError, SpoolDamage, HttpException].some((kind) => error instanceof kind);
 
 /**
@@ -71,7 +73,7 @@ export class Bundler {
       const due = Math.min(...times, since.getTime() + (one.wait ?? Infinity));
       if (signal.aborted || (ids.length < one.count && Date.now() < due)) continue;
       await this.bundle(one, ids.slice(0, one.count)).catch((error: unknown) => {
-        if (!(error instanceof Overtaken)) throw error;
+        if (!(error instanceof Overtaken || error instanceof VolumeUnavailable)) throw error;
       });
     }
   }

@@ -4,7 +4,6 @@ import { PLAIN_LAYOUT } from '../../sapi/sysout/layout.js';
 import { Database, type Queries, type Tx } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { type Format, type GroupOptions, Refusal } from '../programs/program.js';
-import { bytesOf } from '../spool/block-reader.js';
 import { type Content, ContentStore } from '../spool/content-store.js';
 import {
   generationNumberOf,
@@ -118,7 +117,7 @@ export class Catalog {
     return {
       codePage: row.code_page,
       size: row.bytes - PREFIX * row.records,
-      batches: recordsIn(bytesOf(db, stored, 0)),
+      batches: recordsIn(this.contents.bytesOf(stored)),
     };
   }
 
@@ -132,7 +131,7 @@ export class Catalog {
     }
     const content = await this.contents.receive(
       { layout: PLAIN_LAYOUT, bytes: bytes(), doubts: [] },
-      false,
+      { print: false },
     );
     return { content, codePage, records };
   }

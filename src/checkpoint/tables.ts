@@ -13,6 +13,7 @@ import type { After } from '../rules/rule.js';
 import type { Times } from '../rules/times.js';
 import type { Values } from '../system/kind.js';
 import type { KindName } from '../system/kinds.js';
+import type { VolumeTables } from '../volumes/tables.js';
 
 /** Written as JSON text, because the driver would send an array as a PostgreSQL array. */
 type Json<T> = ColumnType<T, string, string>;
@@ -57,7 +58,7 @@ export interface Notification {
   events: JobEvent[];
 }
 
-export interface Tables extends CollectorTables, NetworkTables, RjeTables {
+export interface Tables extends CollectorTables, NetworkTables, RjeTables, VolumeTables {
   settings: { name: string; value: string };
   users: {
     name: string;
@@ -83,7 +84,12 @@ export interface Tables extends CollectorTables, NetworkTables, RjeTables {
     mark_page: number;
     mark_records: number;
     mark: Json<Mark>;
-    data: Buffer;
+    /** As they came. */
+    bytes: number;
+    volume: string;
+    /** On a volume outside the database, this object has the data. */
+    object: string | null;
+    data: Buffer | null;
   };
   jobs: {
     id: Generated<number>;

@@ -9,6 +9,7 @@ import { defineLog } from './log.js';
 import { commandLine } from './program.js';
 import { defineSend } from './send.js';
 import { defineServe } from './serve.js';
+import { defineSpool } from './spool.js';
 import { defineSubmit } from './submit.js';
 import { defineUser } from './user.js';
 
@@ -18,6 +19,7 @@ export const runCommandLine = commandLine(
   defineFcb,
   defineJcl,
   defineServe,
+  defineSpool,
   defineSubmit,
   defineJobs,
   defineCmd,

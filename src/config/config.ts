@@ -13,6 +13,7 @@ import type { NjeSettings, NodeSettings } from '../nje/settings.js';
 import type { RemoteSettings, RjeSettings } from '../rje/settings.js';
 import type { Order, Rule } from '../rules/rule.js';
 import type { Definitions } from '../system/kinds.js';
+import type { VolumeSettings } from '../volumes/settings.js';
 import type { FolderSettings } from '../watched-folder/settings.js';
 import type { ZosmfSettings } from '../zosmf/settings.js';
 
@@ -36,6 +37,9 @@ export abstract class Config {
   abstract readonly collect: Record<string, CollectorSettings>;
   abstract readonly hercules: Record<string, PrinterSettings>;
   abstract readonly watch: Record<string, FolderSettings>;
+  abstract readonly volumes: ReadonlyMap<string, VolumeSettings>;
+  /** The folder of the archives that OFFLOAD devices write and read. */
+  abstract readonly offload?: string;
   abstract readonly jobs: JobSettings;
   /** Initiators, classes, printers and the like, with what commands have changed. `jobs` and `classes` follow it. */
   abstract readonly jes: Definitions;

@@ -26,6 +26,7 @@ import { jobSettings } from '../jobs/settings.js';
 import { dataSetGrants } from '../security/data-sets.js';
 import { lpdSettings } from '../lpd/settings.js';
 import { printerSettings } from '../system/configured.js';
+import { volumeSettings } from '../volumes/settings.js';
 import { watchSettings } from '../watched-folder/settings.js';
 import { zosmfSettings } from '../zosmf/settings.js';
 import { address, asSettings } from './address.js';
@@ -135,6 +136,11 @@ export function configSchema(
       collect: collectSettings(site.folder),
       hercules: herculesSettings,
       watch: watchSettings(site.folder),
+      volumes: volumeSettings(site),
+      offload: z
+        .string()
+        .transform((path) => resolve(site.folder, path))
+        .optional(),
       jobs: jobSettings(site.folder),
       printers: printerSettings,
       jes2parm: z

@@ -22,6 +22,8 @@ const LIVE = [
   'nodes',
   'remotes',
   'collect',
+  'volumes',
+  'offload',
   'retention',
   'limits',
   'targets',

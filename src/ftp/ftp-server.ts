@@ -6,6 +6,7 @@ import { isRefusal } from '../input/unattended.js';
 import { log } from '../log.js';
 import { Refusal } from '../programs/program.js';
 import { SpoolDamage } from '../spool/blocks.js';
+import { VolumeUnavailable } from '../volumes/store.js';
 import { obey } from './commands.js';
 import { ControlConnection, type Ending } from './control-connection.js';
 import { JobQueues } from './job-queues.js';
@@ -87,7 +88,7 @@ function replyTo(error: unknown, peer: string, verb: string): Reply {
   const code = codeOf(error);
   if (!code) {
     log.error({ peer, verb, err: error }, 'an FTP command failed');
-    return [451, error instanceof SpoolDamage ? error.message : 'The spool is not available'];
+    return [451, error instanceof SpoolDamage || error instanceof VolumeUnavailable ? error.message : 'The spool is not available'];
   }
   const reason = (error as Error).message;
   if (verb === 'STOR' || verb === 'AUTH') log.warn({ peer, verb, reason }, 'refused FTP input');

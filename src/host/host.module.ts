@@ -8,6 +8,7 @@ import { HealthController } from '../http/health.controller.js';
 import { InputModule } from '../input/input.module.js';
 import { JobsModule } from '../jobs/jobs.module.js';
 import { LpdModule } from '../lpd/lpd.module.js';
+import { OffloadModule } from '../offload/offload.module.js';
 import { OutputModule } from '../output/output.module.js';
 import { RetrievalModule } from '../retrieval/retrieval.module.js';
 import { RoutingModule } from '../routing/routing.module.js';
@@ -17,6 +18,7 @@ import { SpoolModule } from '../spool/spool.module.js';
 import { StatusModule } from '../status/status.module.js';
 import { SyslogModule } from '../syslog/syslog.module.js';
 import { SystemModule } from '../system/system.module.js';
+import { VolumesModule } from '../volumes/volumes.module.js';
 import { WebModule } from '../web/web.module.js';
 import { ZosmfModule } from '../zosmf/zosmf.module.js';
 import { RjeModule } from '../rje/rje.module.js';
@@ -35,6 +37,7 @@ import { Housekeeping } from './housekeeping.js';
     InputModule,
     JobsModule,
     LpdModule,
+    OffloadModule,
     OutputModule,
     RetrievalModule,
     RoutingModule,
@@ -44,6 +47,7 @@ import { Housekeeping } from './housekeeping.js';
     StatusModule,
     SyslogModule,
     SystemModule,
+    VolumesModule,
     WebModule,
     ZosmfModule,
     NjeModule,

@@ -18,6 +18,8 @@ import { Activity } from '../status/activity.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { Shutdown } from '../system/shutdown.js';
 import { SystemState } from '../system/system-state.js';
+import { Drainer } from '../volumes/drainer.js';
+import { VolumeWatch } from '../volumes/volume-watch.js';
 import { ConsoleService } from '../zosmf/console-service.js';
 import { Notifier } from '../zosmf/notifier.js';
 
@@ -34,6 +36,7 @@ export class Housekeeping {
     private readonly consoles: ConsoleService,
     private readonly contents: ContentStore,
     private readonly deliveries: Deliveries,
+    private readonly drainer: Drainer,
     private readonly input: SysoutInput,
     private readonly notices: FailureNotices,
     private readonly notifier: Notifier,
@@ -45,12 +48,14 @@ export class Housekeeping {
     private readonly sessions: Sessions,
     private readonly syslog: SystemLog,
     private readonly threads: Threads,
+    private readonly volumes: VolumeWatch,
   ) {}
 
   async start(): Promise<void> {
     const { signal } = this.stopped;
     // Every chore listens while it pauses.
     setMaxListeners(0, signal);
+    await this.volumes.start(signal);
     await this.threads.forgetSkips();
     await this.threads.endDead();
     // Before any writer starts, so that a rule that was corrected meanwhile holds for retries too.
@@ -61,7 +66,9 @@ export class Housekeeping {
     this.chores = [
       this.untilDone(() => this.router.applyRules('waiting', signal)),
       this.every(250, () => this.shutdown.stopIfDormant()),
-      this.every(2_000, () => this.space.watch()),
+      this.every(1_000, () => this.volumes.watch(signal)),
+      this.every(1_000, () => this.drainer.drainAll(signal)),
+      this.every(1_000, () => this.space.watch()),
       this.every(1_000, () => this.threads.endDead()),
       this.every(1_000, () => this.automatic.issueDue(signal)),
       this.every(1_000, () => this.notices.spoolDue()),

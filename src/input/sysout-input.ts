@@ -140,7 +140,7 @@ export class SysoutInput {
           const names = { ddname: ddname.toUpperCase(), stepname, procstep };
           received.push({
             parameters: { ...parameters, ...names },
-            content: await this.contents.receive(listing),
+            content: await this.contents.receive(listing, { refusable: user !== HOST_USER }),
           });
         }
       }

@@ -7,7 +7,7 @@ import { inLengthsOf, LONGEST_RECORD } from '../catalog/records.js';
 import { Database } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { JES_FILES } from '../jcl/job.js';
-import { bytesOf } from '../spool/block-reader.js';
+import { ContentStore } from '../spool/content-store.js';
 import { JES_FILE_NUMBERS, jesFiles } from './jes-files.js';
 import { executionOf } from './jobs.js';
 
@@ -29,7 +29,7 @@ const CONTROL_LETTERS: Partial<Record<Layout['control'], string>> = { asa: 'A', 
 /** A job's data sets as records. Until the job has ended, its own three files are made on demand. */
 @Injectable()
 export class SpoolFiles {
-  constructor(private readonly database: Database) {}
+  constructor(private readonly contents: ContentStore, private readonly database: Database) {}
 
   async list(job: Row<'jobs'>): Promise<SpoolFile[]> {
     const { db } = this.database;
@@ -91,7 +91,7 @@ export class SpoolFiles {
       const { layout } = row;
       if (layout.document && !documents)
         throw new InputError(`file ${id} is a finished document, and can be read only in binary`);
-      const bytes = bytesOf(db, { id: String(row.id), bytes: row.bytes }, 0);
+      const bytes = this.contents.bytesOf({ id: String(row.id), bytes: row.bytes });
       if (layout.document) {
         const batches = inLengthsOf(LONGEST_RECORD, bytes);
         return { codePage: 'latin1', control: 'none', document: true, batches };

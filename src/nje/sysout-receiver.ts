@@ -93,7 +93,7 @@ export class SysoutReceiver {
       layout,
       doubts: own ? [...own.doubts, ...doubts] : [],
       bytes: layout.document ? joined(bytes) : bytes,
-    });
+    }, { refusable: true });
     return { headers, destinations, content };
   }
 

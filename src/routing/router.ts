@@ -13,6 +13,7 @@ import { Transitions, updateOutput } from '../output/transitions.js';
 import { judge } from '../rules/matching.js';
 import type { Rule } from '../rules/rule.js';
 import { ContentStore } from '../spool/content-store.js';
+import { VolumeUnavailable } from '../volumes/store.js';
 import { Dispatcher } from './dispatcher.js';
 import { type PlannedDelivery, planOf, rulesFor, takesOutput } from './plan.js';
 import { canonical, reconcile } from './reconcile.js';
@@ -99,11 +100,13 @@ export class Router {
     const { db } = this.database;
     const inState = (queries: Queries) =>
       queries.selectFrom('outputs').selectAll().where(IN_STATE[state]);
+    let unread: VolumeUnavailable | undefined;
     for (let after = 0; !signal?.aborted;) {
       const rows = await inState(db).where('id', '>', after).orderBy('id').limit(BATCH).execute();
-      if (rows.length === 0) return;
+      if (rows.length === 0) break;
       after = rows.at(-1)!.id;
       for (const output of await describeOutputs(db, rows)) {
+        try {
         if (state === 'waiting' && (await this.matching(db, output)).length === 0) continue;
         await this.database.transaction(async (tx) => {
           const row = await inState(tx)
@@ -112,8 +115,15 @@ export class Router {
             .executeTakeFirst();
           if (row) await this.replan(tx, row);
         });
+        } catch (error) {
+          // A rule reads its text. That must hold up neither other output nor the host's start.
+          if (!(error instanceof VolumeUnavailable)) throw error;
+          unread = error;
+        }
       }
     }
+    // Output that is being delivered keeps its plan. Waiting output has none, and needs another try.
+    if (unread && state === 'waiting') throw unread;
   }
 
   private async matching(db: Queries, output: Output): Promise<Rule[]> {

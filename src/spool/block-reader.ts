@@ -2,8 +2,8 @@ import { sql } from 'kysely';
 import { Gatherer } from '../../writers/gatherer.js';
 import { binaryRows } from '../checkpoint/binary-rows.js';
 import type { Queries } from '../checkpoint/database.js';
-import type { Row } from '../checkpoint/tables.js';
-import { BLOCK_SIZE, SpoolDamage, unpack } from './blocks.js';
+import type { Volumes } from '../volumes/volumes.js';
+import { type Block, BLOCK_SIZE, SpoolDamage, unpack } from './blocks.js';
 
 const BLOCKS_PER_QUERY = 4;
 const MOST_RECENT = 32;
@@ -28,23 +28,41 @@ export function blocksOf(db: Queries, { id, content }: Spooled) {
   return db.selectFrom('blocks').where('content_id', '=', owner);
 }
 
-type Stored = Pick<Row<'blocks'>, 'crc' | 'data'>;
+type Stored = Pick<Block, 'crc' | 'data'>;
 
-/** The blocks at these offsets, as they are stored. */
+/** The rows of blocks, and the volumes that they may point to. */
+export interface Source {
+  db: Queries;
+  volumes: Volumes;
+}
+
+/**
+ * The blocks at these offsets, as they are stored.
+ *
+ * @param gone An object that was not found a moment ago.
+ */
 async function fetchStored(
-  db: Queries,
+  source: Source,
   dataSet: Spooled,
   starts: number[],
-): Promise<Map<number, Stored>> {
+  gone?: string,
+): Promise<Map<number, Stored | undefined>> {
   const rows = await binaryRows(
-    blocksOf(db, dataSet)
-      .select(['start', 'crc', 'data'])
+    blocksOf(source.db, dataSet)
+      .select(['start', 'crc', 'data', 'volume', sql`object::text`.as('object')])
       .where('start', '=', sql<number>`any(${sql.lit(`{${starts.join()}}`)})`),
   );
   const number = (field: Buffer): number => Number(field.readBigInt64BE());
-  return new Map(
-    rows.map(([start, crc, data]) => [number(start!), { crc: number(crc!), data: data! }]),
-  );
+  const stored = rows.map(async ([at, crc, inRow, volume, name]) => {
+    const [start, object] = [number(at!), String(name)];
+    if (object === gone) return [start, undefined] as const;
+    const data = object ? await source.volumes.read(String(volume), object, source.db) : inRow;
+    if (data) return [start, { crc: number(crc!), data }] as const;
+    // The block may have moved to another volume since its row was read.
+    return [start, (await fetchStored(source, dataSet, [start], object)).get(start)] as const;
+  });
+  await Promise.allSettled(stored);
+  return new Map(await Promise.all(stored));
 }
 
 async function checked(
@@ -60,7 +78,7 @@ async function checked(
 
 /** Up to `count` blocks from `from` on. Each fails only when it is awaited. */
 function fetchBlocks(
-  db: Queries,
+  source: Source,
   dataSet: Spooled,
   from: number,
   count: number,
@@ -69,14 +87,14 @@ function fetchBlocks(
     (start) => start < dataSet.bytes,
   );
   if (starts.length === 0) return [];
-  const found = fetchStored(db, dataSet, starts);
+  const found = fetchStored(source, dataSet, starts);
   const blocks = starts.map(async (start) => checked(dataSet, start, (await found).get(start)));
   for (const block of blocks) block.catch(() => {});
   return blocks;
 }
 
 export async function* bytesOf(
-  db: Queries,
+  source: Source,
   dataSet: Spooled,
   from: number,
 ): AsyncGenerator<Buffer> {
@@ -87,7 +105,7 @@ export async function* bytesOf(
       // A reader that wants a few pages is done after a block or two. Any other is read ahead of.
       const count = start - first < 2 * BLOCK_SIZE ? 1 : BLOCKS_PER_QUERY;
       if (ahead.length < count)
-        ahead.push(...fetchBlocks(db, dataSet, start + ahead.length * BLOCK_SIZE, count));
+        ahead.push(...fetchBlocks(source, dataSet, start + ahead.length * BLOCK_SIZE, count));
       yield (await ahead.shift()!).subarray(Math.max(0, from - start));
     }
   } finally {
@@ -110,7 +128,7 @@ export class RecentBlocks {
     calls: 4,
   });
 
-  constructor(private readonly db: Queries) {}
+  constructor(private readonly source: Source) {}
 
   async *bytesOf(dataSet: Spooled, from: number): AsyncGenerator<Buffer> {
     for (let start = from - (from % BLOCK_SIZE); start < dataSet.bytes; start += BLOCK_SIZE)
@@ -123,7 +141,7 @@ export class RecentBlocks {
     if (known) return known;
     const block = this.stored
       .add({ dataSet, start })
-      .then((found) => checked(dataSet, start, found));
+      .then((found) => (found instanceof Error ? Promise.reject(found) : checked(dataSet, start, found)));
     this.blocks.set(key, block);
     if (this.blocks.size > MOST_RECENT) this.blocks.delete(this.blocks.keys().next().value!);
     block.catch(() => this.blocks.delete(key));
@@ -132,14 +150,18 @@ export class RecentBlocks {
     return block;
   }
 
-  private async fetch(wanted: Wanted[]): Promise<(Stored | undefined)[]> {
-    const found = new Map<string, Map<number, Stored>>();
+  /** A volume that is not there fails only the readers of its own data sets. */
+  private async fetch(wanted: Wanted[]): Promise<(Stored | Error | undefined)[]> {
+    const found = new Map<string, Map<number, Stored | undefined> | Error>();
     for (const { dataSet } of wanted) {
       if (found.has(dataSet.id)) continue;
       const starts = wanted.flatMap((one) => (one.dataSet.id === dataSet.id ? one.start : []));
-      found.set(dataSet.id, await fetchStored(this.db, dataSet, starts));
+      found.set(dataSet.id, await fetchStored(this.source, dataSet, starts).catch((error: Error) => error));
     }
-    return wanted.map(({ dataSet, start }) => found.get(dataSet.id)!.get(start));
+    return wanted.map(({ dataSet, start }) => {
+      const blocks = found.get(dataSet.id)!;
+      return blocks instanceof Error ? blocks : blocks.get(start);
+    });
   }
 
   private expire(key: string): void {

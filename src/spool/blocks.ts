@@ -1,13 +1,14 @@
 import { promisify } from 'node:util';
 import { brotliCompress, brotliDecompress, constants, crc32, inflateRaw } from 'node:zlib';
 import type { Bytes, Mark } from '../../sapi/sysout/index.js';
-import type { Row } from '../checkpoint/tables.js';
 
 /** Before compression. Reaching a page costs one or two blocks. Stored spools depend on this size. */
 export const BLOCK_SIZE = 256 * 1024;
 
 export interface Block {
   start: number;
+  /** Before compression. */
+  bytes: number;
   crc: number;
   mark: Mark;
   data: Buffer;
@@ -47,14 +48,15 @@ export async function pack(bytes: Buffer, start: number, mark: Mark): Promise<Bl
     params,
     chunkSize: (bytes.length >> 1) + 64,
   });
-  return { start, mark, crc: crc32(bytes), data: Buffer.concat([Buffer.of(BROTLI), packed]) };
+  const data = Buffer.concat([Buffer.of(BROTLI), packed]);
+  return { start, bytes: bytes.length, mark, crc: crc32(bytes), data };
 }
 
 /** Gives nothing if the block fails its checksum. */
 export async function unpack({
   data,
   crc,
-}: Pick<Row<'blocks'>, 'data' | 'crc'>): Promise<Buffer | undefined> {
+}: Pick<Block, 'data' | 'crc'>): Promise<Buffer | undefined> {
   const options = { chunkSize: Math.min(BLOCK_SIZE, 8 * data.length) + 64 };
   const bytes = await (
     data[0] === BROTLI

@@ -12,8 +12,12 @@ import {
 import { Database, type Queries, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import { log } from '../log.js';
-import { blocksOf, bytesOf, RecentBlocks } from './block-reader.js';
+import { LooseObjects } from '../volumes/loose-objects.js';
+import { type Place, Volumes } from '../volumes/volumes.js';
+import { blocksOf, bytesOf, RecentBlocks, type Spooled } from './block-reader.js';
 import { type Block, inBlocks, pack } from './blocks.js';
+
+type Placed = Omit<Block, 'data'> & Place;
 
 /** A data set's bytes, read to their end but not yet part of a job. */
 export interface Content extends Pick<
@@ -23,7 +27,9 @@ export interface Content extends Pick<
   /** Set if blocks are in the database already. */
   id?: number;
   /** A lone block waits here, so that a small data set costs a single transaction. */
-  lastBlock?: Block;
+  lastBlock?: Placed;
+  /** The volume of its latest blocks. */
+  volume?: string;
 }
 
 /** Each insert is a commit, and so waits for the disk. */
@@ -36,18 +42,22 @@ export class ContentStore {
 
   constructor(
     private readonly database: Database,
+    private readonly loose: LooseObjects,
     private readonly member: Member,
+    private readonly volumes: Volumes,
   ) {
-    this.recent = new RecentBlocks(database.db);
+    this.recent = new RecentBlocks({ db: database.db, volumes });
   }
 
   /**
    * Takes in a data set, and prints it once to count and index its pages. No transaction stays
    * open meanwhile. The caller must `commit` or `discard` the result.
+   *
+   * @param refusable Whether it comes from outside, and so is refused if no volume has room.
    */
   async receive(
     { layout, bytes, doubts }: Pick<Listing, 'layout' | 'doubts'> & { bytes: Bytes },
-    print = !layout.document,
+    { print = !layout.document, refusable = false } = {},
   ): Promise<Content> {
     const warnings = new Warnings();
     warnings.note(...doubts);
@@ -62,7 +72,7 @@ export class ContentStore {
       for await (const block of inBlocks(bytes)) {
         if (packing.length === BLOCKS_PER_INSERT) {
           await writing;
-          writing = this.writeAhead(content, packing.splice(0));
+          writing = this.writeAhead(content, packing.splice(0), refusable);
           writing.catch(() => {}); // Awaited with the next blocks.
         }
         packing.push(pack(block, content.bytes, paginator.mark));
@@ -72,8 +82,8 @@ export class ContentStore {
       }
       paginator.end();
       await writing;
-      if (packing.length > 1) await this.writeAhead(content, packing.splice(0));
-      content.lastBlock = await packing[0];
+      if (packing.length > 1) await this.writeAhead(content, packing.splice(0), refusable);
+      if (packing.length > 0) [content.lastBlock] = await this.place(content, packing, refusable);
     } catch (error) {
       await writing.catch(() => {});
       await this.discard(content);
@@ -110,12 +120,13 @@ export class ContentStore {
     const blocks = all.flatMap(({ lastBlock }, n) =>
       lastBlock ? { ...lastBlock, content: ids[n]! } : [],
     );
-    while (blocks.length > 0) await insertBlocks(tx, blocks.splice(0, BLOCKS_PER_INSERT));
+    while (blocks.length > 0) await this.insertBlocks(tx, blocks.splice(0, BLOCKS_PER_INSERT));
     return ids;
   }
 
   /** Does nothing to content that was committed. */
-  async discard({ id }: Content): Promise<void> {
+  async discard({ id, lastBlock }: Content): Promise<void> {
+    if (lastBlock?.object) this.loose.release([lastBlock.object]);
     if (!id) return;
     await this.database.db
       .deleteFrom('contents')
@@ -136,6 +147,10 @@ export class ContentStore {
       .execute();
   }
 
+  bytesOf(dataSet: Spooled, from = 0, db = this.database.db): AsyncGenerator<Buffer> {
+    return bytesOf({ db, volumes: this.volumes }, dataSet, from);
+  }
+
   /** Opens a data set at an offset, or at the last mark before a page or a record. */
   async read(
     dataSet: DataSet,
@@ -144,7 +159,7 @@ export class ContentStore {
   ): Promise<DataSetBytes> {
     if (page === 1 && record === 1 && offset > 0)
       return { bytes: this.recent.bytesOf(dataSet, offset) };
-    if (page === 1 && record === 1) return { bytes: bytesOf(db, dataSet, 0) };
+    if (page === 1 && record === 1) return { bytes: this.bytesOf(dataSet, 0, db) };
     const found = await blocksOf(db, dataSet)
       .select('mark')
       .$if(page > 1, (query) => query.where('mark_page', '<', Math.min(page, dataSet.pages + 1)))
@@ -152,7 +167,7 @@ export class ContentStore {
       .orderBy('start', 'desc')
       .limit(1)
       .executeTakeFirst();
-    return { from: found?.mark, bytes: bytesOf(db, dataSet, found?.mark.offset ?? 0) };
+    return { from: found?.mark, bytes: this.bytesOf(dataSet, found?.mark.offset ?? 0, db) };
   }
 
   /** Gives a function that reads single pages of an output, counted through its data sets, each once. */
@@ -172,24 +187,46 @@ export class ContentStore {
     return (page) => known.get(page) ?? known.set(page, readPage(page)).get(page)!;
   }
 
-  private async writeAhead(content: Content, blocks: Promise<Block>[]): Promise<void> {
+  private async place(
+    content: Content,
+    packing: Promise<Block>[],
+    refusable: boolean,
+  ): Promise<Placed[]> {
+    const blocks = await Promise.all(packing);
+    const places = await this.volumes.place(blocks, { near: content.volume, insist: !refusable });
+    content.volume = places[0]!.volume;
+    return blocks.map((block, n) => ({ ...block, ...places[n]! }));
+  }
+
+  private async writeAhead(
+    content: Content,
+    packing: Promise<Block>[],
+    refusable: boolean,
+  ): Promise<void> {
     const { db } = this.database;
     const open = db.insertInto('contents').values({ member: this.member.id }).returning('id');
     content.id ??= (await open.executeTakeFirstOrThrow()).id;
-    await insertBlocks(
+    const blocks = await this.place(content, packing, refusable);
+    await this.insertBlocks(
       db,
-      (await Promise.all(blocks)).map((block) => ({ ...block, content: content.id! })),
-    );
+      blocks.map((block) => ({ ...block, content: content.id! })),
+    ).finally(() => this.loose.release(blocks.flatMap(({ object }) => object ?? [])));
   }
-}
 
-async function insertBlocks(db: Queries, blocks: (Block & { content: number })[]): Promise<void> {
-  const rows = blocks.map(({ mark, content, ...block }) => ({
-    ...block,
-    content_id: content,
-    mark: JSON.stringify(mark),
-    mark_page: mark.page,
-    mark_records: mark.records,
-  }));
-  await db.insertInto('blocks').values(rows).execute();
+  private async insertBlocks(db: Queries, blocks: (Placed & { content: number })[]): Promise<void> {
+    const rows = blocks.map(({ mark, content, ...block }) => ({
+      ...block,
+      content_id: content,
+      mark: JSON.stringify(mark),
+      mark_page: mark.page,
+      mark_records: mark.records,
+    }));
+    try {
+      await db.insertInto('blocks').values(rows).execute();
+    } catch (error) {
+      // If this member was taken for dead, the names that it has in stock are void too.
+      this.loose.dropStocks();
+      throw error;
+    }
+  }
 }

@@ -8,11 +8,14 @@ import { SpoolSpace } from '../spool/spool-space.js';
 import { targetNamed } from '../system/configured.js';
 import { only } from '../system/kinds.js';
 import { SystemState } from '../system/system-state.js';
+import { percentOf } from '../volumes/volume.js';
+import { Volumes } from '../volumes/volumes.js';
 
 /** Something that an operator should know of. */
 export type Alert =
   | { kind: 'stopping' | 'drained' | 'notExecuting' }
   | { kind: 'spool'; percent: number }
+  | { kind: 'volume'; volume: string; reason: string }
   | { kind: 'failed'; count: number }
   | { kind: 'retrying'; target: string; count: number; reason: string }
   | { kind: 'targetDrained'; target: string }
@@ -28,6 +31,7 @@ export class Alerts {
     private readonly devices: DeviceRows,
     private readonly space: SpoolSpace,
     private readonly state: SystemState,
+    private readonly volumes: Volumes,
   ) {}
 
   /** The gravest first. */
@@ -48,6 +52,11 @@ export class Alerts {
     if (!START) found.push({ kind: this.state.stopping ? 'stopping' : 'drained' });
     if (!XEQ) found.push({ kind: 'notExecuting' });
     if (WARN > 0 && percent >= WARN) found.push({ kind: 'spool', percent: Math.floor(percent) });
+    for (const one of this.volumes.all) {
+      const filled = `it is ${Math.floor(percentOf(one))}% full`;
+      const reason = one.trouble ?? (one.shortage !== 'none' && filled);
+      if (reason) found.push({ kind: 'volume', volume: one.name, reason });
+    }
     return found;
   }
 

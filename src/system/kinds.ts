@@ -2,6 +2,7 @@ import { isDataSetName } from '../jcl/index.js';
 import { PRT, PUN, TARGET } from './device-kinds.js';
 import { CLASSES, keyword, type Kind, type ValuesOf } from './kind.js';
 import { NETWORK_KINDS } from './network-kinds.js';
+import { OFFLOAD } from './offload-kind.js';
 import { REMOTE_KINDS } from './remote-kinds.js';
 import { itemsOf, operandOf, spells } from './syntax.js';
 import {
@@ -231,6 +232,7 @@ export const KINDS = {
   PRT,
   PUN,
   TARGET,
+  OFFLOAD,
   ...REMOTE_KINDS,
   ...NETWORK_KINDS,
   MEMBER: {

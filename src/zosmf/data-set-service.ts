@@ -4,6 +4,7 @@ import { codePageNamed, InputError } from '../../sapi/sysout/index.js';
 import { matchesWildcard } from '../../sapi/wildcard.js';
 import type { Records } from '../catalog/catalog.js';
 import { DataSets } from '../catalog/data-sets.js';
+import { SpoolSpace } from '../spool/spool-space.js';
 import { inLengthsOf, roomIn } from '../catalog/records.js';
 import { Database } from '../checkpoint/database.js';
 import { Config } from '../config/config.js';
@@ -32,6 +33,7 @@ export class DataSetService {
     private readonly config: Config,
     private readonly database: Database,
     private readonly dataSets: DataSets,
+    private readonly space: SpoolSpace,
     private readonly workArea: WorkArea,
   ) {}
 
@@ -77,6 +79,7 @@ export class DataSetService {
     let text: TextUpload | undefined;
     const recordsFor = async (format: Format): Promise<Records> => {
       await this.demandUnchanged(user, name, request.get('if-match'));
+      this.space.demandRoom();
       const room = roomIn(format);
       if (mode === 'binary') return { codePage, batches: inLengthsOf(room, body) };
       if (mode === 'record')

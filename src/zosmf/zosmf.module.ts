@@ -3,6 +3,7 @@ import { CatalogModule } from '../catalog/catalog.module.js';
 import { CommandsModule } from '../commands/commands.module.js';
 import { JobsModule } from '../jobs/jobs.module.js';
 import { SecurityModule } from '../security/security.module.js';
+import { SpoolModule } from '../spool/spool.module.js';
 import { SyslogModule } from '../syslog/syslog.module.js';
 import { ConsoleService } from './console-service.js';
 import { ZosmfConsolesController } from './consoles.controller.js';
@@ -20,7 +21,7 @@ import { Submissions } from './submissions.js';
  * Zowe sends: a raw `#` in a path, names in any letter case, and bodies without a Content-Type.
  */
 @Module({
-  imports: [CatalogModule, CommandsModule, JobsModule, SecurityModule, SyslogModule],
+  imports: [CatalogModule, CommandsModule, JobsModule, SecurityModule, SpoolModule, SyslogModule],
   controllers: [
     SessionsController,
     ZosmfConsolesController,

@@ -43,6 +43,8 @@ function told(alert: Alert): Told {
         'Its deliveries wait until it is started.',
         ...printers,
       ];
+    case 'volume':
+      return [`The spool volume ${alert.volume} needs attention`, sentence(alert.reason), ...operate];
     case 'spool':
       return [
         `The spool is ${alert.percent}% full`,

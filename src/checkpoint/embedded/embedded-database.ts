@@ -31,6 +31,14 @@ export class EmbeddedDatabase {
     return database;
   }
 
+  /** The URL of the server that is running on a data directory, if one is. Its owner is not disturbed. */
+  static async runningIn(dataDir: string): Promise<string | undefined> {
+    const database = new EmbeddedDatabase(new Cluster(dataDir), dataDir);
+    const client = await database.reach(database.cluster.lastServer?.port);
+    await client?.end();
+    return client && database.urlAt(client.port);
+  }
+
   get url(): string {
     return this.urlAt(this.port);
   }

@@ -11,6 +11,8 @@ function textOf(alert: Alert): string {
       return 'NOT SELECTING JOBS ($P XEQ)';
     case 'spool':
       return `THE SPOOL IS ${alert.percent}% FULL`;
+    case 'volume':
+      return `VOLUME ${alert.volume} NEEDS ATTENTION -- ${alert.reason}`;
     case 'failed':
       return `${alert.count} OUTPUT GROUPS ARE IN SYSTEM HOLD`;
     case 'retrying':

@@ -5,15 +5,16 @@ import { Database } from '../../checkpoint/database.js';
 import { Member } from '../../checkpoint/member.js';
 import { Config } from '../../config/config.js';
 import { formatJobId } from '../../spool/job-id.js';
-import { SpoolSpace } from '../../spool/spool-space.js';
 import type { Values } from '../../system/kind.js';
 import { Shutdown } from '../../system/shutdown.js';
 import { Mistake } from '../../system/syntax.js';
 import { SystemState } from '../../system/system-state.js';
-import { type Action, type Call, type CommandObject, display, noOperands, OK } from '../object.js';
+import { type Action, type Call, type CommandObject, noOperands, OK } from '../object.js';
 import { statusOf } from '../../devices/status.js';
 import { alerts } from './alerts.js';
 import { Defined } from './defined.js';
+import { OFFLOAD_OBJECT } from './offload.js';
+import { SPOOL_OBJECT } from './spool.js';
 
 const initiators = new Defined('INIT', {
   shown: {
@@ -76,20 +77,6 @@ const selection = (help: string, values: Values): Action => ({
   },
 });
 
-async function spoolReport({ get }: Call): Promise<string[]> {
-  const { used, size, percent } = await get(SpoolSpace).measure();
-  const pairs = [
-    'STATUS=ACTIVE',
-    `TGNUM=${size ?? '*'}`,
-    `TGINUSE=${used}`,
-    `PERCENT=${Math.floor(percent)}`,
-  ];
-  return [
-    ...display('$HASP893', 'VOLUME(SPOOL1)', pairs),
-    `$HASP646 ${percent.toFixed(4)} PERCENT SPOOL UTILIZATION`,
-  ];
-}
-
 export const SYSTEM_OBJECTS: CommandObject[] = [
   initiators.object({
     S: initiators.setting('Starts it', { START: true }),
@@ -103,9 +90,8 @@ export const SYSTEM_OBJECTS: CommandObject[] = [
   ...(['ESTLNCT', 'ESTPAGE', 'ESTBYTE', 'ESTPUN', 'ESTIME', 'SPOOLDEF', 'MEMBER'] as const).map(
     (kind) => new Defined(kind).object(),
   ),
-  plain('SPOOL|SPL', 'The spool', {
-    D: { authority: 'display', help: 'Says how full it is', run: spoolReport },
-  }),
+  SPOOL_OBJECT,
+  OFFLOAD_OBJECT,
   plain('XEQ', 'The execution of jobs', {
     S: selection('Lets initiators select jobs again', { XEQ: true }),
     P: selection('No job starts. Output goes on', { XEQ: false }),

@@ -14,6 +14,8 @@ export interface Request {
   path: string;
   headers: http.OutgoingHttpHeaders;
   body?: Iterable<Buffer> | AsyncIterable<Buffer>;
+  /** The answer's body is wanted whole, and may have this many bytes. */
+  whole?: number;
 }
 
 export interface Answer {
@@ -23,6 +25,7 @@ export interface Answer {
   headers: IncomingHttpHeaders;
   /** The start of the body. */
   text: string;
+  body: Buffer;
 }
 
 /** A body is written in pieces of this size, each of which shows that the server is alive. */
@@ -46,14 +49,14 @@ export class HttpClient implements Connection {
     line.onCut(() => this.agent.destroy());
   }
 
-  send({ body = [], ...head }: Request): Promise<Answer> {
+  send({ body = [], whole, ...head }: Request): Promise<Answer> {
     return this.line.wait(async (alive) => {
       const request = http.request(this.server.origin, { ...head, agent: this.agent });
       const answered = new Promise<IncomingMessage>((resolve, reject) => {
         request.on('response', resolve).on('error', reject);
         upload(request, body, alive).catch(reject);
       });
-      const answer = await read(await answered);
+      const answer = await read(await answered, whole);
       // A server may answer before it has the whole body.
       if (!request.writableEnded) request.destroy();
       return answer;
@@ -83,18 +86,22 @@ async function upload(
   request.end();
 }
 
-async function read(response: IncomingMessage): Promise<Answer> {
+async function read(response: IncomingMessage, whole?: number): Promise<Answer> {
   const { statusCode: status = 0, statusMessage = '', headers } = response;
-  let text = '';
+  const chunks: Buffer[] = [];
+  let length = 0;
   try {
-    for await (const chunk of response.setEncoding('utf8')) {
-      text += chunk as string;
-      if (text.length > LONGEST_ANSWER) break;
+    for await (const chunk of response as AsyncIterable<Buffer>) {
+      chunks.push(chunk);
+      if ((length += chunk.length) > (whole ?? LONGEST_ANSWER)) break;
     }
-  } catch {
-    // The status stands, even if the body breaks off.
+  } catch (error) {
+    // Otherwise the status stands, even if the body breaks off.
+    if (whole) throw error;
   }
-  return { status, statusLine: `${status} ${statusMessage}`.trim(), headers, text };
+  const body = Buffer.concat(chunks);
+  const text = body.toString('utf8', 0, LONGEST_ANSWER);
+  return { status, statusLine: `${status} ${statusMessage}`.trim(), headers, text, body };
 }
 
 /** 409 is how a server says that a request with the same key is still being worked on. */

@@ -8,6 +8,7 @@ import {
   type Answer,
   type HttpClient,
   isTemporary,
+  type Request,
   temporaryFault,
 } from '../remote/http-client.js';
 import { type Staged, staging } from '../staged.js';
@@ -58,7 +59,7 @@ export class Bucket implements Connection {
       };
       const place = `${this.endpoint.origin}/${this.name}/${wanted}`;
       if (await inTurn(place, () => this.claim(wanted, headers, body))) return wanted;
-      check(await this.send('PUT', fallback, headers, body), fallback);
+      check(await this.send('PUT', fallback, headers, { body: body.bytes() }), fallback);
       return fallback;
     });
   }
@@ -73,21 +74,22 @@ export class Bucket implements Connection {
     if (found.status === 200) return found.headers[OWNER] === headers[OWNER];
     // A key that may only write is refused here, and the PUT explains any other refusal better.
     if (isTemporary(found.status)) check(found, key);
-    let answer = await this.send('PUT', key, { ...headers, 'if-none-match': '*' }, body);
+    let answer = await this.send('PUT', key, { ...headers, 'if-none-match': '*' }, { body: body.bytes() });
     if (answer.status === 501) {
       if (found.status !== 404) return false;
-      answer = await this.send('PUT', key, headers, body);
+      answer = await this.send('PUT', key, headers, { body: body.bytes() });
     }
     if (answer.status === 412) return false;
     check(answer, key);
     return true;
   }
 
-  private send(
+  /** Signs and sends one request. */
+  send(
     method: string,
     key: string,
     headers: OutgoingHttpHeaders,
-    body?: Staged,
+    rest?: Pick<Request, 'body' | 'whole'>,
   ): Promise<Answer> {
     const { region, accessKeyId, secretAccessKey, sessionToken } = this.account;
     const path = `/${this.name}/${key.split('/').map(encode).join('/')}`;
@@ -95,7 +97,7 @@ export class Bucket implements Connection {
       { service: 's3', region, host: this.endpoint.host, method, path, headers },
       { accessKeyId, secretAccessKey, sessionToken },
     );
-    return this.client.send({ method, path, headers: signed.headers!, body: body?.bytes() });
+    return this.client.send({ method, path, headers: signed.headers!, ...rest });
   }
 }
 

@@ -10,7 +10,7 @@ import type { Bucket } from './bucket.js';
 const ENDPOINT = 'https://host or https://host:port';
 const word = z.string().regex(/^[!-~]+$/, 'must be ASCII without blanks');
 
-const ownSettings = z.object({
+export const bucketSettings = z.object({
   uri: uriWithoutQuery('s3://bucket/prefix').regex(
     /^s3:\/\/\w[\w.-]*(?:\/|$)/i,
     'write s3://bucket/prefix, and name the server in endpoint',
@@ -24,8 +24,8 @@ const ownSettings = z.object({
 });
 
 /** An S3 bucket. Only the configured endpoint and keys are used, never those of the environment. */
-export const s3: TargetKind<z.output<typeof ownSettings>, FileOptions> = {
-  settings: (site) => ownSettings.extend({ ca: siteFile(site) }),
+export const s3: TargetKind<z.output<typeof bucketSettings>, FileOptions> = {
+  settings: (site) => bucketSettings.extend({ ca: siteFile(site) }),
   options: () => fileOptions,
   async open(settings, site) {
     const { Bucket } = await import('./bucket.js');
