@@ -7,6 +7,7 @@ import { deviceNamed, deviceNames } from '../devices/device.js';
 import { SpoolSpace } from '../spool/spool-space.js';
 import { targetNamed } from '../system/configured.js';
 import { only } from '../system/kinds.js';
+import { membersOn } from '../system/members.js';
 import { SystemState } from '../system/system-state.js';
 import { percentOf } from '../volumes/volume.js';
 import { Volumes } from '../volumes/volumes.js';
@@ -15,6 +16,7 @@ import { Volumes } from '../volumes/volumes.js';
 export type Alert =
   | { kind: 'stopping' | 'drained' | 'notExecuting' }
   | { kind: 'spool'; percent: number }
+  | { kind: 'member'; member: string; silent: boolean }
   | { kind: 'volume'; volume: string; reason: string }
   | { kind: 'failed'; count: number }
   | { kind: 'retrying'; target: string; count: number; reason: string }
@@ -52,6 +54,9 @@ export class Alerts {
     if (!START) found.push({ kind: this.state.stopping ? 'stopping' : 'drained' });
     if (!XEQ) found.push({ kind: 'notExecuting' });
     if (WARN > 0 && percent >= WARN) found.push({ kind: 'spool', percent: Math.floor(percent) });
+    for (const { name, status } of await membersOn(this.database.db))
+      if (status === 'FAILED' || status === 'SILENT')
+        found.push({ kind: 'member', member: name, silent: status === 'SILENT' });
     for (const one of this.volumes.all) {
       const filled = `it is ${Math.floor(percentOf(one))}% full`;
       const reason = one.trouble ?? (one.shortage !== 'none' && filled);

@@ -11,6 +11,7 @@ import activity from './009-activity.js';
 import network from './010-network.js';
 import remotes from './011-remotes.js';
 import collector from './012-collector.js';
+import members from './013-members.js';
 import volumes from './014-volumes.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
@@ -27,6 +28,7 @@ export const SCRIPTS = {
   '010-network': network,
   '011-remotes': remotes,
   '012-collector': collector,
+  '013-members': members,
   '014-volumes': volumes,
 };
 

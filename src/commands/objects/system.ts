@@ -13,6 +13,7 @@ import { type Action, type Call, type CommandObject, noOperands, OK } from '../o
 import { statusOf } from '../../devices/status.js';
 import { alerts } from './alerts.js';
 import { Defined } from './defined.js';
+import { MEMBER_OBJECT } from './members.js';
 import { OFFLOAD_OBJECT } from './offload.js';
 import { SPOOL_OBJECT } from './spool.js';
 
@@ -87,9 +88,10 @@ export const SYSTEM_OBJECTS: CommandObject[] = [
     new Defined(kind).object(),
   ),
   printDefaults.object(),
-  ...(['ESTLNCT', 'ESTPAGE', 'ESTBYTE', 'ESTPUN', 'ESTIME', 'SPOOLDEF', 'MEMBER'] as const).map(
-    (kind) => new Defined(kind).object(),
+  ...(['ESTLNCT', 'ESTPAGE', 'ESTBYTE', 'ESTPUN', 'ESTIME', 'SPOOLDEF'] as const).map((kind) =>
+    new Defined(kind).object(),
   ),
+  MEMBER_OBJECT,
   SPOOL_OBJECT,
   OFFLOAD_OBJECT,
   plain('XEQ', 'The execution of jobs', {
