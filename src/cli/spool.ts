@@ -16,7 +16,8 @@ export interface SpoolFlags {
 function jobNumbers(text: string, earlier: [number, number][] = []): [number, number][] {
   const ranges = text.split(',').map((item): [number, number] => {
     const [, first, last = first] =
-      /^(?:JOB|STC|TSU|[JST])?(\d{1,7})(?:-(?:JOB|STC|TSU|[JST])?(\d{1,7}))?$/i.exec(item.trim()) ?? [];
+      /^(?:JOB|STC|TSU|[JST])?(\d{1,7})(?:-(?:JOB|STC|TSU|[JST])?(\d{1,7}))?$/i.exec(item.trim()) ??
+      [];
     if (!first || Number(last) < Number(first))
       throw new InvalidArgumentError('Write 42, JOB00042 or 10-20.');
     return [Number(first), Number(last)];
@@ -36,7 +37,11 @@ function classList(text: string): string[] {
 
 const onSpool = (command: Command): Command =>
   command
-    .option('--data-dir <folder>', 'holds the embedded database, unless DATABASE_URL is set', 'spoolgate-data')
+    .option(
+      '--data-dir <folder>',
+      'holds the embedded database, unless DATABASE_URL is set',
+      'spoolgate-data',
+    )
     .option('--config <file>', 'says where the volumes are; default: as for serve');
 
 const selecting = (command: Command): Command =>
@@ -59,9 +64,13 @@ export function defineSpool(program: Command): void {
     .description('make a new spool from a whole archive, or add jobs to the spool that is there')
     .option('--merge', "add a whole archive's jobs, and nothing else of it")
     .addOption(
-      new Option('--replace', 'discard the spool that is there').conflicts(
-        ['merge', 'job', 'jobname', 'owner', 'class'],
-      ),
+      new Option('--replace', 'discard the spool that is there').conflicts([
+        'merge',
+        'job',
+        'jobname',
+        'owner',
+        'class',
+      ]),
     )
     .action(async (path: string, flags: SpoolFlags) => (await work()).reloadFrom(path, flags));
   onSpool(spool.command('verify [archive]'))

@@ -88,7 +88,12 @@ function replyTo(error: unknown, peer: string, verb: string): Reply {
   const code = codeOf(error);
   if (!code) {
     log.error({ peer, verb, err: error }, 'an FTP command failed');
-    return [451, error instanceof SpoolDamage || error instanceof VolumeUnavailable ? error.message : 'The spool is not available'];
+    return [
+      451,
+      error instanceof SpoolDamage || error instanceof VolumeUnavailable
+        ? error.message
+        : 'The spool is not available',
+    ];
   }
   const reason = (error as Error).message;
   if (verb === 'STOR' || verb === 'AUTH') log.warn({ peer, verb, reason }, 'refused FTP input');

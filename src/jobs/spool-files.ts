@@ -29,7 +29,10 @@ const CONTROL_LETTERS: Partial<Record<Layout['control'], string>> = { asa: 'A', 
 /** A job's data sets as records. Until the job has ended, its own three files are made on demand. */
 @Injectable()
 export class SpoolFiles {
-  constructor(private readonly contents: ContentStore, private readonly database: Database) {}
+  constructor(
+    private readonly contents: ContentStore,
+    private readonly database: Database,
+  ) {}
 
   async list(job: Row<'jobs'>): Promise<SpoolFile[]> {
     const { db } = this.database;

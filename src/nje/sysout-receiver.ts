@@ -89,11 +89,14 @@ export class SysoutReceiver {
       this.config,
     );
     const bytes = this.recordsOf(parts);
-    const content = await this.contents.receive({
-      layout,
-      doubts: own ? [...own.doubts, ...doubts] : [],
-      bytes: layout.document ? joined(bytes) : bytes,
-    }, { refusable: true });
+    const content = await this.contents.receive(
+      {
+        layout,
+        doubts: own ? [...own.doubts, ...doubts] : [],
+        bytes: layout.document ? joined(bytes) : bytes,
+      },
+      { refusable: true },
+    );
     return { headers, destinations, content };
   }
 

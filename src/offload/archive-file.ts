@@ -46,7 +46,9 @@ export async function writeArchive(
   } catch (error) {
     await rm(draft, { force: true });
     const { errno, syscall } = error as NodeJS.ErrnoException;
-    throw errno && /write|sync/.test(syscall ?? '') ? Object.assign(error as Error, { path }) : error;
+    throw errno && /write|sync/.test(syscall ?? '')
+      ? Object.assign(error as Error, { path })
+      : error;
   } finally {
     await file.close();
   }

@@ -51,7 +51,9 @@ export async function* decode(path: string): AsyncGenerator<Required<Frame>> {
       if (text + data > LONGEST_FRAME) throw new InputError(damaged);
       const next = at + LENGTHS + text + data + DIGEST;
       if (next > stats.size)
-        throw new InputError(`${path} is cut short or damaged: it ends within the part at byte ${at}`);
+        throw new InputError(
+          `${path} is cut short or damaged: it ends within the part at byte ${at}`,
+        );
       const rest = await readAt(file, at + LENGTHS, text + data + DIGEST);
       digest = digestOf(digest, lengths, rest.subarray(0, -DIGEST));
       if (!digest.equals(rest.subarray(-DIGEST))) throw new InputError(damaged);

@@ -71,5 +71,7 @@ async function insert(db: Queries, known: Column[], part: Rows, data: Buffer): P
   }
   await sql`
     insert into ${sql.id(table)} (${sql.join(columns.map((name) => sql.id(name)))}) overriding system value
-    select ${sql.join(values)} from jsonb_array_elements(${JSON.stringify(rows)}::jsonb) r`.execute(db);
+    select ${sql.join(values)} from jsonb_array_elements(${JSON.stringify(rows)}::jsonb) r`.execute(
+    db,
+  );
 }

@@ -104,7 +104,9 @@ async function giveKeys(db: Queries, table: string, rows: RawBuilder<unknown>): 
 async function renumber(db: Queries): Promise<[string, string][]> {
   const { rows } = await sql<{ id: number; type: JobType; number: number }>`
     select id, type, number from jobs
-    where id in (${CHOSEN}) and number in (select number from spoolgate.jobs) order by id`.execute(db);
+    where id in (${CHOSEN}) and number in (select number from spoolgate.jobs) order by id`.execute(
+    db,
+  );
   const renumbered: [string, string][] = [];
   for (const { id, type, number } of rows) {
     let given: number | undefined;
@@ -142,7 +144,10 @@ async function copy(db: Queries, table: string, all: Column[]): Promise<void> {
   const rows = ofJobs(table, CHOSEN);
   const hasKey = all.some(({ name, identity }) => identity && name === 'id');
   if (hasKey && table !== 'jobs') await giveKeys(db, table, rows);
-  const refers: Record<string, string> = { ...JOB_TABLES[table]!.refers, ...(hasKey && { id: table }) };
+  const refers: Record<string, string> = {
+    ...JOB_TABLES[table]!.refers,
+    ...(hasKey && { id: table }),
+  };
   // Any other counter, such as a delivery's place in turn, is drawn anew in its old order.
   const counter = all.find(({ name, identity }) => identity && name !== 'id');
   const columns = all.filter((column) => column !== counter).map(({ name }) => name);

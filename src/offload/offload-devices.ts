@@ -141,7 +141,10 @@ export class OffloadDevices {
   private async tellEnd(device: number, failure?: Error): Promise<void> {
     const lines = [`$HASP097 OFFLOAD${device} IS DRAINED`];
     if (failure) {
-      log.error({ device: `OFFLOAD${device}`, reason: failure.message }, 'an offload device failed');
+      log.error(
+        { device: `OFFLOAD${device}`, reason: failure.message },
+        'an offload device failed',
+      );
       lines.unshift(`SPG122E OFFLOAD${device} FAILED -- ${failure.message}`);
     }
     for (const line of lines) await this.syslog.tell(line).catch(() => {});

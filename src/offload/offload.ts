@@ -100,7 +100,10 @@ async function* rowFrames(
   columns: string[],
   from: RawBuilder<unknown>,
 ): AsyncGenerator<Frame<Rows>> {
-  for await (const batch of snapshot.batches(sql<Cells>`select ${cellsOf(columns)} ${from}`, sizeOf))
+  for await (const batch of snapshot.batches(
+    sql<Cells>`select ${cellsOf(columns)} ${from}`,
+    sizeOf,
+  ))
     yield { head: { table, columns, rows: batch.map(({ cells }) => cells) } };
 }
 

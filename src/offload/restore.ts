@@ -57,7 +57,9 @@ async function recordMigrations(db: Queries): Promise<void> {
 /** This machine may not have the other volumes, and what is on them belongs to the spool that was archived. */
 async function gatherInDatabase(db: Queries): Promise<Located[]> {
   await sql`delete from volume_usage`.execute(db);
-  await sql`insert into volume_usage select volume, sum(bytes) from blocks group by volume`.execute(db);
+  await sql`insert into volume_usage select volume, sum(bytes) from blocks group by volume`.execute(
+    db,
+  );
   const left = await db
     .updateTable('volumes')
     .set({ state: 'DRAINED', target: null })

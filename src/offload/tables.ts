@@ -2,7 +2,13 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Queries } from '../checkpoint/database.js';
 
 /** An archive of the whole spool has every table but these, so a new table needs no entry here. */
-export const TRANSIENT = ['kysely_migration', 'kysely_migration_lock', 'loose_objects', 'volume_usage'];
+export const TRANSIENT = [
+  'kysely_migration',
+  'kysely_migration_lock',
+  'loose_objects',
+  'spool_members',
+  'volume_usage',
+];
 
 /**
  * The tables that make up a job, each after those that it refers to. The first of `refers` leads to the

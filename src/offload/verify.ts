@@ -48,7 +48,10 @@ class Check {
   end(): void {
     const { total, sha256 } = this.of;
     if (this.next < total) this.fault ??= `the block at offset ${this.next} is missing`;
-    if (!this.unchecked && (this.length !== total || (sha256 && sha256 !== this.hash.digest('hex'))))
+    if (
+      !this.unchecked &&
+      (this.length !== total || (sha256 && sha256 !== this.hash.digest('hex')))
+    )
       this.fault ??= 'its blocks are not the bytes that were spooled';
   }
 }

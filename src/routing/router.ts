@@ -107,14 +107,14 @@ export class Router {
       after = rows.at(-1)!.id;
       for (const output of await describeOutputs(db, rows)) {
         try {
-        if (state === 'waiting' && (await this.matching(db, output)).length === 0) continue;
-        await this.database.transaction(async (tx) => {
-          const row = await inState(tx)
-            .where('id', '=', Number(output.id))
-            .forNoKeyUpdate()
-            .executeTakeFirst();
-          if (row) await this.replan(tx, row);
-        });
+          if (state === 'waiting' && (await this.matching(db, output)).length === 0) continue;
+          await this.database.transaction(async (tx) => {
+            const row = await inState(tx)
+              .where('id', '=', Number(output.id))
+              .forNoKeyUpdate()
+              .executeTakeFirst();
+            if (row) await this.replan(tx, row);
+          });
         } catch (error) {
           // A rule reads its text. That must hold up neither other output nor the host's start.
           if (!(error instanceof VolumeUnavailable)) throw error;

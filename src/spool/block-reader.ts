@@ -141,7 +141,9 @@ export class RecentBlocks {
     if (known) return known;
     const block = this.stored
       .add({ dataSet, start })
-      .then((found) => (found instanceof Error ? Promise.reject(found) : checked(dataSet, start, found)));
+      .then((found) =>
+        found instanceof Error ? Promise.reject(found) : checked(dataSet, start, found),
+      );
     this.blocks.set(key, block);
     if (this.blocks.size > MOST_RECENT) this.blocks.delete(this.blocks.keys().next().value!);
     block.catch(() => this.blocks.delete(key));
@@ -156,7 +158,10 @@ export class RecentBlocks {
     for (const { dataSet } of wanted) {
       if (found.has(dataSet.id)) continue;
       const starts = wanted.flatMap((one) => (one.dataSet.id === dataSet.id ? one.start : []));
-      found.set(dataSet.id, await fetchStored(this.source, dataSet, starts).catch((error: Error) => error));
+      found.set(
+        dataSet.id,
+        await fetchStored(this.source, dataSet, starts).catch((error: Error) => error),
+      );
     }
     return wanted.map(({ dataSet, start }) => {
       const blocks = found.get(dataSet.id)!;

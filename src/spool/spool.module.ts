@@ -6,5 +6,9 @@ import { SpoolSpace } from './spool-space.js';
 
 const providers = [ContentStore, SpoolSpace];
 
-@Module({ imports: [SyslogModule, VolumesModule], providers, exports: [...providers, VolumesModule] })
+@Module({
+  imports: [SyslogModule, VolumesModule],
+  providers,
+  exports: [...providers, VolumesModule],
+})
 export class SpoolModule {}

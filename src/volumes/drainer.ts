@@ -50,10 +50,13 @@ export class Drainer {
         this.told.delete(name);
         this.resting.delete(name);
       } else if (!rest || Date.now() >= rest.until || used !== rest.used) {
+        const began = Date.now();
         const obstacle = await this.drain(volume, signal).catch((error: unknown) => {
-          if (error instanceof SpoolFull || error instanceof VolumeUnavailable)
-            return error.message;
-          throw error;
+          if (!(error instanceof SpoolFull || error instanceof VolumeUnavailable)) throw error;
+          // Finding a few blocks among millions takes long, and must not be done without a pause.
+          const pause = Math.min(RETRY_MS, 10 * (Date.now() - began));
+          this.resting.set(name, { until: Date.now() + pause, used });
+          return error.message;
         });
         if (obstacle && !this.told.has(name))
           await this.syslog.tell(`SPG115W VOLUME ${name} CANNOT BE EMPTIED YET -- ${obstacle}`);
@@ -113,7 +116,7 @@ export class Drainer {
       if (!data && (await owner.executeTakeFirst())) damaged.add(content_id);
     }
     const only = rows[0]!.target ?? undefined;
-    const places = sound.length > 0 ? await this.volumes.place(sound, { only }) : [];
+    const places = sound.length > 0 ? await this.volumes.place(sound, { only, moving: true }) : [];
     written.push(...places.flatMap(({ object }) => object ?? []));
     for (const [n, { content_id, start, object }] of sound.entries())
       await tx

@@ -25,7 +25,9 @@ export class LooseObjects {
   constructor(
     private readonly database: Database,
     private readonly member: Member,
-  ) {}
+  ) {
+    member.news.on('rejoined', () => this.dropStocks());
+  }
 
   /** Gives names for new objects, or nothing if the volume is no longer active. */
   async take({ name, label }: Located, count: number): Promise<string[] | undefined> {

@@ -13,7 +13,8 @@ type Change = Updateable<Tables['volumes']>;
 export type Limits = Pick<Change, 'size' | 'warn' | 'reserved'>;
 
 const refused = (why: string): Mistake => new Mistake('refused', why);
-const takesInput = ({ state, reserved }: Row<'volumes'>): boolean => state === 'ACTIVE' && !reserved;
+const takesInput = ({ state, reserved }: Row<'volumes'>): boolean =>
+  state === 'ACTIVE' && !reserved;
 const isFormatted = ({ name, state }: Row<'volumes'>): boolean =>
   name === DATABASE_VOLUME || (state !== 'DRAINED' && state !== 'STARTING');
 
@@ -118,10 +119,11 @@ export class VolumeControl {
   }
 }
 
+/** A shortage that outlasts the change is reported anew. */
 async function update(tx: Tx, name: string, values: Change): Promise<void> {
   await tx
     .updateTable('volumes')
-    .set({ name, ...values })
+    .set({ ...values, shortage: 'none' })
     .where('name', '=', name)
     .execute();
 }

@@ -141,8 +141,7 @@ export class VolumeWatch {
   private async tellShortage(volume: Volume): Promise<void> {
     const { name, warn, state, size, free } = volume;
     // A member that cannot see the disk has no opinion.
-    if (size === null && free === undefined && volume.location.startsWith('/')) return;
-    if (volume.trouble) return;
+    if (volume.trouble || (size === null && free === undefined)) return;
     const percent = state === 'ACTIVE' || free === 0 ? percentOf(volume) : 0;
     const shortage = percent >= 100 ? 'full' : warn > 0 && percent >= warn ? 'short' : 'none';
     if (shortage === volume.shortage) return;

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { Database, type Queries } from '../checkpoint/database.js';
 import { Config } from '../config/config.js';
-import { roomBesideDatabase } from './disk.js';
+import { roomInDatabase } from './disk.js';
 import { LooseObjects } from './loose-objects.js';
 import { SpoolFull, VolumeUnavailable } from './store.js';
 import { type Located, Stores } from './stores.js';
@@ -23,6 +23,8 @@ export interface Wish {
   only?: string;
   /** Whether the database is to take what no volume has room for. */
   insist?: boolean;
+  /** Whether the blocks have their rows already, and so need no room for them. */
+  moving?: boolean;
 }
 
 const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
@@ -64,7 +66,9 @@ export class Volumes {
         .orderBy('name')
         .execute();
       if (this.folder)
-        this.health.set(DATABASE_VOLUME, { free: await roomBesideDatabase(this.folder) });
+        this.health.set(DATABASE_VOLUME, {
+          free: await roomInDatabase(this.database.db, this.folder),
+        });
       this.volumes = rows.map((row) => ({ ...row, ...this.health.get(row.name) }));
       this.loose.dropStocks(rows.flatMap(({ state, label }) => (state === 'ACTIVE' ? label : [])));
       return this.volumes;
@@ -86,7 +90,7 @@ export class Volumes {
 
   /** Finds room for blocks, and writes those that go outside the database. The caller must release their objects. */
   async place(blocks: { bytes: number; data: Buffer }[], wish: Wish): Promise<Place[]> {
-    if (!wish.insist) this.demandRoomInDatabase();
+    if (!wish.insist && !wish.moving) this.demandRoomInDatabase();
     const bytes = sum(blocks.map((block) => block.bytes));
     const packed = sum(blocks.map(({ data }) => data.length));
     const inRows = (): Place[] =>
@@ -152,7 +156,10 @@ export class Volumes {
     if (!failure) return objects.map((object) => ({ volume: volume.name, object, data: null }));
     this.loose.release(objects);
     const { code = '', message } = failure.reason as NodeJS.ErrnoException;
-    this.note(volume.name, ['ENOSPC', 'EDQUOT'].includes(code) ? { free: 0 } : { trouble: message });
+    this.note(
+      volume.name,
+      ['ENOSPC', 'EDQUOT'].includes(code) ? { free: 0 } : { trouble: message },
+    );
     return undefined;
   }
 }

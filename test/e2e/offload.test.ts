@@ -100,7 +100,9 @@ describe('the whole spool', () => {
   it('replaces a spool only when told to, and not under a running host', async () => {
     expect((await next.spool('reload', WHOLE)).stderr).toMatch('has a spool already');
     expect((await next.spool('reload', WHOLE, '--replace')).stderr).toMatch('a host is running');
-    expect((await old.spool('reload', WHOLE, '--replace')).stderr).toMatch('another Spoolgate host');
+    expect((await old.spool('reload', WHOLE, '--replace')).stderr).toMatch(
+      'another Spoolgate host',
+    );
   });
 
   it('keeps the files of output that is purged while an offload reads it', async () => {
@@ -157,14 +159,19 @@ describe('a bad archive', () => {
   it('leaves the old spool in place if its rows do not fit together', async () => {
     const env = { DATABASE_URL: await newDatabase('third') };
     await spoolgate(['spool', 'reload', WHOLE], { env });
-    writeFileSync(old.at('bad'), await rewritten((one) => (one.head.table === 'jobs' ? [] : [one])));
+    writeFileSync(
+      old.at('bad'),
+      await rewritten((one) => (one.head.table === 'jobs' ? [] : [one])),
+    );
     const { stderr } = await spoolgate(['spool', 'reload', old.at('bad'), '--replace'], { env });
     expect(stderr).toMatch('violates foreign key');
     expect(await query(env.DATABASE_URL, 'select from jobs')).toHaveLength(5);
   });
 
   it('is not what an offload makes of another file', async () => {
-    expect((await old.spool('offload', old.configFile)).stderr).toMatch('is no archive, so it is not');
+    expect((await old.spool('offload', old.configFile)).stderr).toMatch(
+      'is no archive, so it is not',
+    );
   });
 });
 
@@ -216,7 +223,9 @@ describe('selected jobs', () => {
     expect(stdout).toMatch(/: reloaded 1 job\n$/);
     const [{ id }] = await old.list({ jobname: 'SMALL' });
     expect(await old.raw(id)).toBe('1SMALL\n');
-    expect((await old.spool('offload', 'none', '--job', '900-999')).stderr).toMatch('no job is selected');
+    expect((await old.spool('offload', 'none', '--job', '900-999')).stderr).toMatch(
+      'no job is selected',
+    );
   });
 
   it.each([
@@ -235,13 +244,20 @@ it.each(readdirSync(FIXTURES))('loads %s, which an earlier release wrote', async
   const host = new VolumeHost();
   expect(await host.spool('reload', join(FIXTURES, name))).toMatchObject({ status: 0 });
   const targets = { out: { uri: `file://${host.made('out')}`, format: 'text' } };
-  host.config = { targets, rules: [{ name: 'all', match: { class: 'P' }, deliver: [{ target: 'out' }] }] };
+  host.config = {
+    targets,
+    rules: [{ name: 'all', match: { class: 'P' }, deliver: [{ target: 'out' }] }],
+  };
   const request = host.request.bind(host);
-  host.request = (path, init) => request(path, { auth: basic('ADMIN', 'fixture password'), ...init });
+  host.request = (path, init) =>
+    request(path, { auth: basic('ADMIN', 'fixture password'), ...init });
   await host.start();
   try {
     expect(await host.cmd("$D JOBCLASS(Q),HOLD;$S TARGET(out);$A J'HELD'")).toMatch('HOLD=YES');
-    const [[waiting], [long]] = [await host.list({ class: 'P' }), await host.list({ jobname: 'LONG' })];
+    const [[waiting], [long]] = [
+      await host.list({ class: 'P' }),
+      await host.list({ jobname: 'LONG' }),
+    ];
     await host.until(waiting.id, 'processed');
     expect((await host.raw(long.id)) === '1PAGE\n LINE\n'.repeat(50_000)).toBe(true);
     expect((await host.ended('JOB00003')).text.SYSUT2).toBe('FROM THE FIXTURE\n');

@@ -57,7 +57,7 @@ it("refuses input before the database's disk is full, and delivers meanwhile", a
     await host.cmd('$D SPOOL');
     // A quarter of this disk is kept free, so there are 5 MB to give.
     expect((await host.post(listing(20 * MB))).body.detail).toMatch(/^the spool is full; .*disk/);
-    writeFileSync(`${filler}2`, Buffer.alloc(10 * MB));
+    writeFileSync(`${filler}2`, Buffer.alloc(statfsSync(databaseDisk).bavail * bsize - 24 * MB));
     await host.logs(/^SPG112E VOLUME SPOOL1 IS FULL/);
     expect(await host.post('1A')).toMatchObject({
       status: 507,
@@ -67,8 +67,20 @@ it("refuses input before the database's disk is full, and delivers meanwhile", a
     await host.logs(/^SPG122E .* would fill the database's disk/);
     expect(readdirSync(join(host.dataDir, 'offload'))).toEqual([]);
   });
-  rmSync(filler);
+  for (const file of [filler, `${filler}2`]) rmSync(file);
   await eventually(async () => expect((await host.post('1A')).status).toBe(201));
+});
+
+it('takes input again after a purge, which gives the disk nothing back', async () => {
+  const [purged] = [await host.send(listing(10 * MB)), await host.send(listing(MB))];
+  await host.purge(purged);
+  await host.sql('vacuum analyze blocks');
+  const { bavail, bsize } = statfsSync(databaseDisk);
+  writeFileSync(join(databaseDisk, 'filler'), Buffer.alloc(bavail * bsize - 45 * MB));
+  await host.cmd('$D SPOOL');
+  await eventually(async () => expect((await host.post(listing(MB))).status).toBe(201));
+  expect((await host.post(listing(30 * MB))).status).toBe(507);
+  rmSync(join(databaseDisk, 'filler'));
 });
 
 it("refuses input when a folder's disk is full, and keeps no part of it", async () => {

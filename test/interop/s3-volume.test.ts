@@ -11,7 +11,10 @@ const LARGE = listing(3_000_000);
 let port, stopServer, first, second;
 
 async function call(method, path) {
-  const { headers } = aws4.sign({ service: 's3', host: `127.0.0.1:${port}`, method, path }, account);
+  const { headers } = aws4.sign(
+    { service: 's3', host: `127.0.0.1:${port}`, method, path },
+    account,
+  );
   const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, headers });
   expect(response.status).toBe(200);
   return response.text();
@@ -50,7 +53,10 @@ it('takes what the database had and new data, and frees what is purged', async (
   await host.cmd('$S SPOOL(CLOUD);$P SPOOL(SPOOL1)');
   await host.shows('$D SPOOL(SPOOL1)', 'DRAINED');
   second = await host.send(LARGE);
-  expect([await host.volumesOf(first), await host.volumesOf(second)]).toEqual([['CLOUD'], ['CLOUD']]);
+  expect([await host.volumesOf(first), await host.volumesOf(second)]).toEqual([
+    ['CLOUD'],
+    ['CLOUD'],
+  ]);
   expect(await objects()).toBe(24);
   await host.purge(second);
   await eventually(async () => expect(await objects()).toBe(12));
@@ -76,7 +82,8 @@ it('is drained back, and left empty', async () => {
 it('gives way to another volume when the server is gone', async () => {
   await host.cmd('$S SPOOL(CLOUD)');
   await stopServer();
-  for (let n = 0; n < 2; n++) expect(await host.volumesOf(await host.send('1A'))).toEqual(['SPOOL1']);
+  for (let n = 0; n < 2; n++)
+    expect(await host.volumesOf(await host.send('1A'))).toEqual(['SPOOL1']);
   await host.logs(/^SPG113E VOLUME CLOUD IS NOT AVAILABLE .* ECONNREFUSED$/);
 });
 

@@ -44,7 +44,11 @@ function told(alert: Alert): Told {
         ...printers,
       ];
     case 'volume':
-      return [`The spool volume ${alert.volume} needs attention`, sentence(alert.reason), ...operate];
+      return [
+        `The spool volume ${alert.volume} needs attention`,
+        sentence(alert.reason),
+        ...operate,
+      ];
     case 'spool':
       return [
         `The spool is ${alert.percent}% full`,

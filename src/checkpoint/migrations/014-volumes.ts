@@ -22,6 +22,7 @@ alter table blocks
 update blocks b set bytes = whole.bytes - b.start
   from (select content_id, bytes from data_sets union all select content_id, bytes from members) whole
   where b.content_id = whole.content_id and whole.bytes - b.start < 262144;
+alter table blocks set (autovacuum_vacuum_scale_factor = 0.02, toast.autovacuum_vacuum_scale_factor = 0.02);
 create index blocks_outside on blocks (volume, content_id, start) where object is not null;
 
 create table volume_usage (

@@ -40,7 +40,9 @@ async function purge(call: Call, ids: number[]): Promise<string[]> {
       (locked) => changes.stop(locked, 'PURGE'),
       async (stopped) => {
         const outcomes = await control.remove(call.user, stopped);
-        kept.push(...outcomes.flatMap(({ refusal }) => (refusal ? `a job: ${refusal.message}` : [])));
+        kept.push(
+          ...outcomes.flatMap(({ refusal }) => (refusal ? `a job: ${refusal.message}` : [])),
+        );
         return outcomes;
       },
     );

@@ -74,7 +74,12 @@ export class Bucket implements Connection {
     if (found.status === 200) return found.headers[OWNER] === headers[OWNER];
     // A key that may only write is refused here, and the PUT explains any other refusal better.
     if (isTemporary(found.status)) check(found, key);
-    let answer = await this.send('PUT', key, { ...headers, 'if-none-match': '*' }, { body: body.bytes() });
+    let answer = await this.send(
+      'PUT',
+      key,
+      { ...headers, 'if-none-match': '*' },
+      { body: body.bytes() },
+    );
     if (answer.status === 501) {
       if (found.status !== 404) return false;
       answer = await this.send('PUT', key, headers, { body: body.bytes() });
