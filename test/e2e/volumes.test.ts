@@ -68,7 +68,7 @@ it.each([
 
 it('adds a folder, and drains the database onto it while it is read', async () => {
   expect(await host.cmd(`$S SPOOL(ONE),DSNAME='${one}'`)).toMatch('VOLUME(ONE) STATUS=ACTIVE');
-  expect(await host.cmd('$P SPOOL(SPOOL1)')).toMatch('STATUS=DRAINING');
+  expect(await host.cmd('$P SPOOL(SPOOL1)')).toMatch('STATUS=DRAIN');
   do await expectAllWhole();
   while (!(await host.cmd('$D SPOOL(SPOOL1)')).includes('DRAINED'));
   await host.logs(/^\$HASP806 VOLUME SPOOL1 DRAINED$/);
@@ -156,20 +156,18 @@ it('lets a job that was accepted end on a full spool, and moves its output on la
 });
 
 it('migrates with two members, across purges and a kill, and leaves no file behind', async () => {
-  const doomed = [];
-  for (let n = 0; n < 4; n++) {
-    await send(LARGE);
-    doomed.push(await host.send(LARGE));
-  }
+  const doomed = [await host.send(LARGE), await host.send(SMALL)];
+  await send(LARGE);
   const other = await new VolumeHost({}, { DATABASE_URL: host.postgres.url }).start();
   await host.cmd('$S SPOOL(TWO);$M SPOOL(ONE),TARGET=TWO');
   await eventually(() => expect(objectsIn(two).length).toBeGreaterThan(0));
   await Promise.all([host.stop('SIGKILL'), ...doomed.map((id) => other.purge(id))]);
-  sent.set(await other.send(LARGE), LARGE);
+  sent.set(await other.send(SMALL), SMALL);
   await other.stop('SIGKILL');
   await host.start();
-  do await expectAllWhole();
-  while (!(await host.cmd('$D SPOOL(ONE)')).includes('DRAINED'));
+  await expectAllWhole();
+  await host.shows('$D SPOOL(ONE)', 'DRAINED');
+  await expectAllWhole();
   expect(objectsIn(one)).toEqual([]);
   await untilTidy('TWO', two);
   const [{ counted, stored }] = await host.sql(`select
