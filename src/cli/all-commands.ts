@@ -9,6 +9,7 @@ import { defineLog } from './log.js';
 import { commandLine } from './program.js';
 import { defineSend } from './send.js';
 import { defineServe } from './serve.js';
+import { defineSpool } from './spool.js';
 import { defineSubmit } from './submit.js';
 import { defineUser } from './user.js';
 import { defineWriter } from './writer.js';
@@ -20,6 +21,7 @@ export const runCommandLine = commandLine(
   defineJcl,
   defineServe,
   defineWriter,
+  defineSpool,
   defineSubmit,
   defineJobs,
   defineCmd,

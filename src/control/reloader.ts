@@ -25,6 +25,8 @@ const LIVE = [
   'nodes',
   'remotes',
   'collect',
+  'volumes',
+  'offload',
   'retention',
   'limits',
   'targets',

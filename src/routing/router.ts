@@ -14,6 +14,7 @@ import { candidatesAmong } from '../rules/candidates.js';
 import { judge } from '../rules/matching.js';
 import type { Rule } from '../rules/rule.js';
 import { ContentStore } from '../spool/content-store.js';
+import { VolumeUnavailable } from '../volumes/store.js';
 import { Dispatcher } from './dispatcher.js';
 import { type PlannedDelivery, planOf, rulesFor, takesOutput } from './plan.js';
 import { canonical, reconcile } from './reconcile.js';
@@ -113,21 +114,30 @@ export class Router {
     const { db } = this.database;
     const inState = (queries: Queries) =>
       queries.selectFrom('outputs').selectAll().where(IN_STATE[state]);
+    let unread: VolumeUnavailable | undefined;
     for (let after = 0; !signal?.aborted;) {
       const rows = await inState(db).where('id', '>', after).orderBy('id').limit(BATCH).execute();
-      if (rows.length === 0) return;
+      if (rows.length === 0) break;
       after = rows.at(-1)!.id;
       for (const output of await describeOutputs(db, rows)) {
-        if (state === 'waiting' && (await this.matching(db, output)).length === 0) continue;
-        await this.database.transaction(async (tx) => {
-          const row = await inState(tx)
-            .where('id', '=', Number(output.id))
-            .forNoKeyUpdate()
-            .executeTakeFirst();
-          if (row) await this.replan(tx, row);
-        });
+        try {
+          if (state === 'waiting' && (await this.matching(db, output)).length === 0) continue;
+          await this.database.transaction(async (tx) => {
+            const row = await inState(tx)
+              .where('id', '=', Number(output.id))
+              .forNoKeyUpdate()
+              .executeTakeFirst();
+            if (row) await this.replan(tx, row);
+          });
+        } catch (error) {
+          // A rule reads its text. That must hold up neither other output nor the host's start.
+          if (!(error instanceof VolumeUnavailable)) throw error;
+          unread = error;
+        }
       }
     }
+    // Output that is being delivered keeps its plan. Waiting output has none, and needs another try.
+    if (unread && state === 'waiting') throw unread;
   }
 
   private async matching(db: Queries, output: Output): Promise<Rule[]> {

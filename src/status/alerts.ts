@@ -9,12 +9,15 @@ import { targetNamed } from '../system/configured.js';
 import { only } from '../system/kinds.js';
 import { membersOn } from '../system/members.js';
 import { SystemState } from '../system/system-state.js';
+import { percentOf } from '../volumes/volume.js';
+import { Volumes } from '../volumes/volumes.js';
 
 /** Something that an operator should know of. */
 export type Alert =
   | { kind: 'stopping' | 'drained' | 'notExecuting' }
   | { kind: 'spool'; percent: number }
   | { kind: 'member'; member: string; silent: boolean }
+  | { kind: 'volume'; volume: string; reason: string }
   | { kind: 'failed'; count: number }
   | { kind: 'retrying'; target: string; count: number; reason: string }
   | { kind: 'targetDrained'; target: string }
@@ -30,6 +33,7 @@ export class Alerts {
     private readonly devices: DeviceRows,
     private readonly space: SpoolSpace,
     private readonly state: SystemState,
+    private readonly volumes: Volumes,
   ) {}
 
   /** The gravest first. */
@@ -53,6 +57,11 @@ export class Alerts {
     for (const { name, status } of await membersOn(this.database.db))
       if (status === 'FAILED' || status === 'SILENT')
         found.push({ kind: 'member', member: name, silent: status === 'SILENT' });
+    for (const one of this.volumes.all) {
+      const filled = `it is ${Math.floor(percentOf(one))}% full`;
+      const reason = one.trouble ?? (one.shortage !== 'none' && filled);
+      if (reason) found.push({ kind: 'volume', volume: one.name, reason });
+    }
     return found;
   }
 
