@@ -60,6 +60,10 @@ const report = {
     .optional(),
   progress: progress.optional(),
   retryAfter: wholeNumber(0, 86_400).optional().describe('Seconds before a kept delivery is due'),
+  interrupted: z
+    .boolean()
+    .optional()
+    .describe('With keep: the writer broke off, so it may have got through, and is due at once'),
 };
 
 /** The most deliveries that a thread can have in hand. */

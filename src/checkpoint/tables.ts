@@ -3,6 +3,7 @@ import type { DataSetKeywords, GroupAttributes, Outdisp } from '../../sapi/attri
 import type { Checkpoint, Disposition, Progress } from '../../sapi/contract.js';
 import type { JobType } from '../../sapi/output.js';
 import type { Layout, Mark } from '../../sapi/sysout/index.js';
+import type { AccountingTables } from '../accounting/tables.js';
 import type { CollectorTables } from '../collector/tables.js';
 import type { DeviceWork, Order } from '../devices/orders.js';
 import type { Forwarding } from '../output/forwarding.js';
@@ -57,7 +58,7 @@ export interface Notification {
   events: JobEvent[];
 }
 
-export interface Tables extends CollectorTables, NetworkTables, RjeTables {
+export interface Tables extends AccountingTables, CollectorTables, NetworkTables, RjeTables {
   settings: { name: string; value: string };
   users: {
     name: string;

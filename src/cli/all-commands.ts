@@ -1,3 +1,4 @@
+import { defineAccounting } from './accounting.js';
 import { defineCmd } from './cmd.js';
 import { defineDelivery, defineOutput, defineRules } from './control.js';
 import { defineConvert } from './convert.js';
@@ -27,5 +28,6 @@ export const runCommandLine = commandLine(
   defineOutput,
   defineDelivery,
   defineRules,
+  defineAccounting,
   defineUser,
 );

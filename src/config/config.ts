@@ -46,6 +46,7 @@ export abstract class Config {
   abstract readonly zosmf: ZosmfSettings;
   abstract readonly web: { session: number };
   abstract readonly retention: number;
+  abstract readonly accounting: { retention: number };
   abstract readonly classes: Record<
     string,
     { outdisp?: OutdispPair; retention?: number; dummy?: boolean }

@@ -146,6 +146,7 @@ export function configSchema(
       zosmf: zosmfSettings,
       web: z.strictObject({ session: duration.prefault('12h') }).prefault({}),
       retention: duration.prefault('7d'),
+      accounting: z.strictObject({ retention: duration.prefault('400d') }).prefault({}),
       classes: classes.default({}),
       limits: z.strictObject({ dataSet: byteSize.prefault('4GB') }).prefault({}),
       templates: listOf(

@@ -23,6 +23,7 @@ const LIVE = [
   'remotes',
   'collect',
   'retention',
+  'accounting',
   'limits',
   'targets',
   'pools',

@@ -61,6 +61,20 @@ export class Course {
     return run;
   }
 
+  /** Adds a run to the lines and pages so far. A page has its share of its data set's lines. */
+  usedAfter(
+    { whole, pieces }: Run,
+    { lines, pages } = { lines: 0, pages: 0 },
+  ): { lines: number; pages: number } {
+    if (whole) return { lines: lines + whole.records, pages: pages + whole.pages };
+    for (const { dataSet, first, last } of pieces.filter((one) => one.first <= one.last)) {
+      const all = this.output.dataSets.find(({ number }) => number === dataSet)!;
+      pages += last - first + 1;
+      lines += (all.records * (last - first + 1)) / all.pages;
+    }
+    return { lines, pages };
+  }
+
   /** A run without pages, to carry a separator page. */
   emptyRun(): Run {
     const { number } = (this.stretches.find(({ whole }) => !whole) ?? this.stretches[0]!).dataSet;

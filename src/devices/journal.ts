@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import type { Progress } from '../../sapi/index.js';
+import { recordOutput } from '../accounting/recording.js';
 import { Database, fromNow } from '../checkpoint/database.js';
 import type { AttemptOutcome, DeliveryState } from '../checkpoint/tables.js';
 import { lockOutput, Transitions } from '../output/transitions.js';
@@ -75,9 +76,12 @@ export class Journal {
         .set({ state, reason: sql`concat_ws('; last run: ', ${how}::text, reason)` })
         .where('id', '=', work.delivery)
         .where('state', '=', 'active')
-        .returning('reason')
+        .returning(['reason', 'rule', 'target'])
         .executeTakeFirst();
       if (!entry) return;
+      const { delivery, output, used } = work;
+      const by = { kind: 'device', device: entry.rule, target: entry.target, delivery } as const;
+      if (used) await recordOutput(tx, Number(output), { ...by, ...used });
       await tx
         .updateTable('attempts')
         .set({ ended_at: fromNow(0), outcome: OUTCOMES[state], message: entry.reason })

@@ -21,6 +21,8 @@ export interface DeviceWork {
   moves: number;
   /** Pages, or data sets sent whole, that the target has confirmed. */
   sent: number;
+  /** The same for the accounting record. Missing until the first run is confirmed. */
+  used?: { lines: number; pages: number };
   /** What it waits to have mounted. */
   setup?: string;
   /** Why the last try failed. */

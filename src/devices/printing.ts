@@ -179,6 +179,7 @@ export class Printing {
     }));
     if (action === 'processed') {
       work.sent += run.end - work.at;
+      work.used = turn.course.usedAfter(run, work.used);
       work.at = run.end;
       work.opened = (work.opened || edges.start) && !edges.end;
       work.trouble = undefined;

@@ -27,6 +27,7 @@ export class Turn {
     const { delivery = randomUUID(), opened = false, moves = 0, sent = 0 } = earlier ?? {};
     const place = { at: course.placeOf(taken), length: course.length };
     this.work = { output, jobId, jobname, owner, delivery, opened, moves, sent, ...place };
+    this.work.used = earlier?.used;
     this.repeats = taken.resume?.repeats ?? 0;
   }
 

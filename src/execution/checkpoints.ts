@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
+import { recordJob } from '../accounting/recording.js';
 import { Catalog } from '../catalog/catalog.js';
 import { Database, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
@@ -89,6 +90,7 @@ export class Checkpoints {
           .where('id', '=', locked.id)
           .returningAll()
           .executeTakeFirstOrThrow();
+        await recordJob(tx, row, run);
         await this.events.raise(tx, row, 'complete');
         await this.member.announce(tx, 'jobs');
         if (unused) await purgeUnused(tx, [row.id]);

@@ -1,13 +1,14 @@
 import { type DynamicModule, Module, type ValueProvider } from '@nestjs/common';
+import { AccountingModule } from '../accounting/accounting.module.js';
 import { BundlingModule } from '../bundling/bundling.module.js';
 import { CommandsModule } from '../commands/commands.module.js';
 import { ControlModule } from '../control/control.module.js';
 import { DevicesModule } from '../devices/devices.module.js';
 import { ExecutionModule } from '../execution/execution.module.js';
-import { HealthController } from '../http/health.controller.js';
 import { InputModule } from '../input/input.module.js';
 import { JobsModule } from '../jobs/jobs.module.js';
 import { LpdModule } from '../lpd/lpd.module.js';
+import { MonitoringModule } from '../monitoring/monitoring.module.js';
 import { OutputModule } from '../output/output.module.js';
 import { RetrievalModule } from '../retrieval/retrieval.module.js';
 import { RoutingModule } from '../routing/routing.module.js';
@@ -27,6 +28,7 @@ import { Housekeeping } from './housekeeping.js';
 
 @Module({
   imports: [
+    AccountingModule,
     BundlingModule,
     CommandsModule,
     ControlModule,
@@ -35,6 +37,7 @@ import { Housekeeping } from './housekeeping.js';
     InputModule,
     JobsModule,
     LpdModule,
+    MonitoringModule,
     OutputModule,
     RetrievalModule,
     RoutingModule,
@@ -51,7 +54,6 @@ import { Housekeeping } from './housekeeping.js';
     FtpModule,
     RjeModule,
   ],
-  controllers: [HealthController],
   providers: [Housekeeping],
 })
 export class HostModule {

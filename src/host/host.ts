@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
-import { DeliveryWriter } from '../../writers/delivery/delivery-writer.js';
 import { DeliveryQueue } from '../../writers/delivery/queue.js';
 import { Renderer } from '../../writers/rendering/renderer.js';
 import { Database } from '../checkpoint/database.js';
@@ -21,6 +20,7 @@ import { SysoutInput } from '../input/sysout-input.js';
 import { log } from '../log.js';
 import { Links } from '../routing/links.js';
 import { LpdServer } from '../lpd/lpd-server.js';
+import { MeasuredWriter, measureRequest } from '../monitoring/host-series.js';
 import { SapiServer } from '../sapi-server/sapi-server.js';
 import { SpoolSpace } from '../spool/spool-space.js';
 import { LogStreams } from '../syslog/log-streams.js';
@@ -33,6 +33,7 @@ import { Collectors } from '../collector/collectors.js';
 import { Network } from '../nje/network.js';
 import { HostModule } from './host.module.js';
 import { Housekeeping } from './housekeeping.js';
+import { stopInTurn, takeNoMoreWork } from './stopping.js';
 
 /** How long a stop waits for requests in progress. */
 const GRACE_MS = 10_000;
@@ -88,11 +89,12 @@ export class Host {
     if (config.ignored.length > 0) log.warn(ignoredIn(config));
     if (!process.env.DATABASE_URL) app.get(SpoolSpace).folder = this.dataDir;
     await this.keep(app.get(Housekeeping), (it) => it.stop()).start();
+    app.use(measureRequest);
     const url = await listenHttp(app, config.listen.http);
     app.get(Links).ownUrl = url;
 
     const sapi = server.for({ user: '', member: app.get(Member).id });
-    const writer = new DeliveryWriter({ sapi, renderer: app.get(Renderer), config, log });
+    const writer = new MeasuredWriter({ sapi, renderer: app.get(Renderer), config, log });
     this.stops.push(() => {
       server.stopWaiting();
       app.get(LogStreams).endAll();
@@ -102,16 +104,13 @@ export class Host {
     this.keep(app.get(Devices), (it) => it.stop()).start(sapi, writer);
     await this.keep(app.get(Initiators), (it) => it.stop()).start();
     await this.startInputs(app);
+    this.stops.push(() => takeNoMoreWork(app));
     return url;
   }
 
   /** Also undoes a start that failed half-way. */
-  async stop(): Promise<void> {
-    for (const stop of this.stops.splice(0).reverse()) {
-      await stop().catch((error: unknown) =>
-        log.warn({ err: error }, 'a part did not stop cleanly'),
-      );
-    }
+  stop(): Promise<void> {
+    return stopInTurn(this.stops.splice(0).reverse());
   }
 
   private async startInputs(app: NestExpressApplication): Promise<void> {

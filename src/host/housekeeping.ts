@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { Accounting } from '../accounting/accounting.js';
 import { Bundler } from '../bundling/bundler.js';
 import { isOutage } from '../checkpoint/database.js';
 import { AutomaticIssuer } from '../commands/automatic-issuer.js';
@@ -28,6 +29,7 @@ export class Housekeeping {
   private chores: Promise<void>[] = [];
 
   constructor(
+    private readonly accounting: Accounting,
     private readonly activity: Activity,
     private readonly automatic: AutomaticIssuer,
     private readonly bundler: Bundler,
@@ -71,6 +73,7 @@ export class Housekeeping {
       this.every(5_000, () => this.retention.purgeExpired(signal)),
       this.every(20_000, () => this.activity.sample()),
       this.every(3_600_000, () => this.activity.forgetOld()),
+      this.every(3_600_000, () => this.accounting.forgetOld(signal)),
       this.every(60_000, () => this.contents.discardAbandoned()),
       this.every(3_600_000, () => this.input.forgetOldKeys()),
       this.every(3_600_000, () => this.consoles.forgetUncollected()),

@@ -49,7 +49,9 @@ export class ProblemFilter implements ExceptionFilter {
 
 export function sendProblem(error: unknown, request: Request, response: Response): void {
   const problem = problemOf(error);
-  const about = { method: request.method, path: request.path };
+  // A signed link stands in for a password.
+  const path = request.path.replace(/(?<=\/links\/).*/i, '***');
+  const about = { method: request.method, path };
   if (response.destroyed && isHangUp(error)) return;
   if (problem.status >= 500) log.error({ ...about, err: error }, 'a request failed');
   else if (error instanceof InputError && request.method === 'POST')

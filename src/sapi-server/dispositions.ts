@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { z } from 'zod';
 import type { disposition } from '../../sapi/contract.js';
 import { SapiError } from '../../sapi/sapi-error.js';
+import { recordOutput } from '../accounting/recording.js';
 import type { Tx } from '../checkpoint/database.js';
 import type { AttemptOutcome, GroupProgress, InHand, Row } from '../checkpoint/tables.js';
 import { splitGroup } from '../output/grouping.js';
@@ -61,7 +62,8 @@ export class Dispositions {
       const ids = deliveriesIn(hand);
       const endings = [put, ...(put.further ?? [])].map((report, n) => ({
         delivery: ids[n]!,
-        outcome: OUTCOMES[report.action]!,
+        outcome:
+          report.action === 'keep' && report.interrupted ? 'interrupted' : OUTCOMES[report.action]!,
         message: report.reason ?? '',
         progress: report.progress,
         retryAfter: report.retryAfter,
@@ -144,6 +146,15 @@ export class Dispositions {
     { action, change, skip, reason }: Done,
   ): Promise<void> {
     const { transitions } = this;
+    if (action === 'processed' && thread.member === null) {
+      const target = row.writer || thread.user_name;
+      await recordOutput(tx, row.id, {
+        kind: 'writer',
+        target,
+        lines: row.lines,
+        pages: row.pages,
+      });
+    }
     if (action === 'processed') return void (await transitions.processed(tx, row));
     let output = change ? await transitions.change(tx, row, change) : row;
     if (action === 'hold' || action === 'release') output = await transitions[action](tx, output);

@@ -16,6 +16,6 @@ import { TestPages } from './test-page.js';
   imports: [DevicesModule, InputModule, RoutingModule, SpoolModule, SyslogModule, SystemModule],
   controllers: [StatusController],
   providers: [Activity, Alerts, Overview, Targets, TestPages],
-  exports: [Activity],
+  exports: [Activity, Alerts, Targets],
 })
 export class StatusModule {}

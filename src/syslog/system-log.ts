@@ -3,6 +3,7 @@ import { sql } from 'kysely';
 import { Database, fromNow, type Queries } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
+import { withoutPasswords } from './passwords.js';
 
 export type NewLine = Omit<Row<'syslog'>, 'id' | 'at' | 'xid'>;
 
@@ -25,7 +26,7 @@ export class SystemLog {
   async write(db: Queries, lines: NewLine[]): Promise<void> {
     const rows = lines.map((line) => ({
       ...line,
-      text: line.text.toWellFormed().replace(/\p{Cc}/gu, ' '),
+      text: withoutPasswords(line.text.toWellFormed().replace(/\p{Cc}/gu, ' ')),
     }));
     for (let at = 0; at < rows.length; at += LINES_PER_INSERT)
       await db

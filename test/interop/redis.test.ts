@@ -64,6 +64,23 @@ it('spools while Redis is down, and delivers when it is back empty', async () =>
   }
 });
 
+it('is not ready while Redis hangs, and names the queue', async () => {
+  const host = await new TestHost(config, { REDIS_URL: url() }).start();
+  const ready = async () => (await host.request('/health/ready')).body;
+  try {
+    server.kill('SIGSTOP');
+    expect(await ready()).toMatchObject({
+      status: 503,
+      checks: { database: 'ok', queue: 'silent' },
+    });
+    server.kill('SIGCONT');
+    await eventually(async () => expect(await ready()).toMatchObject({ status: 'ok' }));
+  } finally {
+    server.kill('SIGCONT');
+    await host.stop();
+  }
+});
+
 it('stops while Redis is down, and does not start without it', async () => {
   const host = await new TestHost(config, { REDIS_URL: url() }).start();
   await stopRedis();

@@ -16,6 +16,7 @@ import { FORMATS, RAW } from '../formats/index.js';
 import type { RenderOptions } from '../formats/options.js';
 import { documentAmong, isEmpty } from '../rendering/pass-through.js';
 import type { Renderer } from '../rendering/renderer.js';
+import { masked, secretsOf } from '../targets/secrets.js';
 import {
   type Delivery,
   type DeliveryDocument,
@@ -131,9 +132,9 @@ export class DeliveryWriter {
     const { id, target, attempt } = assignment;
     const about = { job: output.jobId, output: output.id, delivery: id, target, attempt };
     const notes = notesOf(assignment);
+    const definition = this.parts.config.targets.get(target);
     try {
       if (target === SPLITTER) return await this.split(thread, output, assignment.instructions);
-      const definition = this.parts.config.targets.get(target);
       if (!definition) throw new FinalError(`there is no target "${target}" in the configuration`);
       const delivery = this.prepare(thread, output, assignment, definition, notes);
       if (
@@ -147,7 +148,7 @@ export class DeliveryWriter {
       this.parts.log.info({ ...about, reason }, 'delivered');
       return { action: 'processed', reason, progress: progressOf(notes) };
     } catch (error) {
-      const reason = (error as Error).message;
+      const reason = masked((error as Error).message, definition ? secretsOf(definition) : []);
       const retryAfter =
         error instanceof RetryLater ? Math.min(Math.ceil(error.seconds), 86_400) : undefined;
       const final = error instanceof FinalError || error instanceof InputError;
@@ -157,6 +158,7 @@ export class DeliveryWriter {
         reason,
         progress: progressOf(notes),
         retryAfter,
+        interrupted: signal.aborted,
       };
     }
   }

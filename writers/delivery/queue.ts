@@ -19,8 +19,8 @@ type Handler = (target: string) => Promise<void>;
 
 /** BullMQ on either backend, as far as it is used here. */
 interface Backend {
-  queue: Pick<Queue<Call>, 'add' | 'close' | 'waitUntilReady'> & Emitter;
-  work(handler: Handler): Pick<Worker, 'close' | 'waitUntilReady'> & Emitter;
+  queue: Pick<Queue<Call>, 'add' | 'close' | 'isPaused' | 'waitUntilReady'> & Emitter;
+  work(handler: Handler): Pick<Worker, 'close' | 'pause' | 'waitUntilReady'> & Emitter;
   disconnect(): void;
 }
 
@@ -36,7 +36,7 @@ const WORKER = { concurrency: 100_000, removeOnComplete: { count: 0 }, removeOnF
  * is lost or doubled does no harm: the spool knows what is due, and calls again.
  */
 export class DeliveryQueue {
-  private worker?: Pick<Worker, 'close'>;
+  private worker?: Pick<Worker, 'close' | 'pause'>;
   /** Targets with a call on its way to the queue, and whether another was asked for meanwhile. */
   private readonly calling = new Map<string, boolean>();
   private complainedAt = 0;
@@ -80,6 +80,16 @@ export class DeliveryQueue {
     worker.on('error', this.complain);
     this.worker = worker;
     await worker.waitUntilReady();
+  }
+
+  /** One round trip to the queue's server. It may hang for as long as that is down. */
+  async ping(): Promise<void> {
+    await this.backend.queue.isPaused();
+  }
+
+  /** Leaves further calls to other writers. */
+  pause(): void {
+    this.worker?.pause(true).catch(this.complain);
   }
 
   async close(): Promise<void> {

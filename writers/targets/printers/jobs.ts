@@ -11,9 +11,11 @@ export type PrintDelivery = Delivery<PrinterOptions>;
  * that copies are collated in every format, between one pair of separator pages.
  */
 export function jobsOf(
-  { options, output }: PrintDelivery,
+  { options, output, progress }: PrintDelivery,
   dataSets = output.dataSets,
 ): DataSet[][] {
+  // For the accounting record, since no other kind of target makes copies.
+  progress.copies = options.copies ?? 'own';
   const copies = dataSets.flatMap((dataSet) =>
     Array<DataSet>(options.copies ?? dataSet.copies).fill(dataSet),
   );

@@ -1,4 +1,5 @@
 import { InputError } from '../../../sapi/index.js';
+import { masked } from '../secrets.js';
 import { type Delivery, FinalError, RetryLater, type Target } from '../target.js';
 
 /**
@@ -121,8 +122,7 @@ function explain<C extends Connection, Options>(error: Error, peer: Peer<C, Opti
   if (error instanceof InputError) return error;
   // A host with several addresses fails with one error for each, and no message of its own.
   const faults = error instanceof AggregateError ? (error.errors as Error[]) : [error];
-  let said = faults.map(({ message }) => message).join('; ');
-  for (const secret of peer.secrets) if (secret) said = said.replaceAll(secret, '***');
+  const said = masked(faults.map(({ message }) => message).join('; '), peer.secrets);
   const reason = `${peer.origin}: ${said.replace(/[\s\p{C}]+/gu, ' ').trim()}`.slice(0, 500);
   if (error instanceof RetryLater) return new RetryLater(reason, error.seconds);
   const final = error instanceof FinalError || peer.isFinal?.(error);
