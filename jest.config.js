@@ -28,5 +28,6 @@ export default {
       testMatch: ['<rootDir>/{sapi,writers,src,test/e2e}/**/*.test.ts'],
     },
     { ...shared, displayName: 'interop', testMatch: ['<rootDir>/test/interop/**/*.test.ts'] },
+    { ...shared, displayName: 'packaging', testMatch: ['<rootDir>/test/packaging/*.test.ts'] },
   ],
 };

@@ -9,7 +9,7 @@ COPY --from=build /app/package.json /app/
 COPY --from=build /app/node_modules /app/node_modules
 COPY --from=build /app/dist /app/dist
 COPY --from=build /app/templates /app/templates
-RUN ln -s /app/dist/src/main.js /usr/local/bin/spoolgate && install -d -o node -m 700 /data
+RUN ln -s /app/dist/src/main.js /usr/local/bin/spoolgate && install -d -o node -m 700 /data /reports
 USER node
 WORKDIR /data
 VOLUME /data
