@@ -127,6 +127,12 @@ const timeText = (seconds?: number | 'FOREVER'): string | undefined =>
         .join(':')
     : seconds;
 
+const fieldsOf = <From, Key extends keyof From>(
+  from: From,
+  keys: Key[],
+  write: (value: From[Key]) => unknown = (value) => value,
+): object => Object.fromEntries(keys.map((key) => [key, write(from[key])]));
+
 export function headerOf(
   output: Output,
   dataSet: DataSet,
@@ -172,46 +178,28 @@ export function headerOf(
     flags || chars1 || output.flash
       ? PRINTER.make({ flags, chars1, chars2, chars3, chars4, flash: output.flash })
       : undefined;
-  const { title, name, address, building, dept, room, notify, groupid } = output;
-  const {
-    mailto,
-    mailcc,
-    mailbcc,
-    replyto,
-    mailfrom,
-    mailfile,
-    prtqueue,
-    portno,
-    retryl,
-    retryt,
-    retains,
-    retainf,
-  } = dataSet;
   const statement = Object.entries({
-    ...{
-      title,
-      name,
-      address,
-      building,
-      dept,
-      room,
-      notify,
-      groupid,
-      mailto,
-      mailcc,
-      mailbcc,
-      replyto,
-      mailfrom,
-      mailfile,
-      prtqueue,
-    },
-    ...{
-      portno: portno?.toString(),
-      retryl: retryl?.toString(),
-      retryt: timeText(retryt),
-      retains: timeText(retains),
-      retainf: timeText(retainf),
-    },
+    ...fieldsOf(output, [
+      'title',
+      'name',
+      'address',
+      'building',
+      'dept',
+      'room',
+      'notify',
+      'groupid',
+    ]),
+    ...fieldsOf(dataSet, [
+      'mailto',
+      'mailcc',
+      'mailbcc',
+      'replyto',
+      'mailfrom',
+      'mailfile',
+      'prtqueue',
+    ]),
+    ...fieldsOf(dataSet, ['portno', 'retryl'], (count) => count?.toString()),
+    ...fieldsOf(dataSet, ['retryt', 'retains', 'retainf'], timeText),
     dest: rest.length > NAME_LENGTH ? `${node}.${rest}` : undefined,
   }).filter(([, value]) => value);
   const sections = [

@@ -7,11 +7,13 @@ import { Database } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
+import { log } from '../log.js';
 import { describeOutput } from '../output/describe.js';
 import type { Forwarding } from '../output/forwarding.js';
 import { Deliveries, type Ending } from '../routing/deliveries.js';
 import { SpoolDamage } from '../spool/blocks.js';
 import { ContentStore } from '../spool/content-store.js';
+import { formatJobId } from '../spool/job-id.js';
 import { headerOf, parametersIn, type Sent } from './attributes.js';
 import { LinkLost } from './connection.js';
 import { jobHeaderOf, marked, trailerOf } from './job-header.js';
@@ -167,15 +169,15 @@ export class SysoutSender {
   }
 
   private settle(
-    { id, output_id, attempts }: Row<'deliveries'>,
+    { id, output_id, attempts, target }: Row<'deliveries'>,
     error?: Error,
     success = '',
     neighbour = '',
   ): Promise<void> {
     return this.database.transaction(async (tx) => {
-      await tx
+      const [output] = await tx
         .selectFrom('outputs')
-        .select('id')
+        .select(['job_type', 'job_number'])
         .where('id', '=', output_id)
         .forNoKeyUpdate()
         .execute();
@@ -205,6 +207,16 @@ export class SysoutSender {
             : `${neighbour}: ${error.message}`,
       };
       await this.deliveries.end(tx, output_id, [ending]);
+      const job = formatJobId(output!.job_type, output!.job_number);
+      const about = { job, output: String(output_id), delivery: id, target, attempt: attempts };
+      this.database.afterCommit(tx, () => {
+        if (!error) log.info({ ...about, reason: success }, 'delivered');
+        else
+          log.warn(
+            { ...about, reason: ending.message },
+            final ? 'delivery failed' : 'attempt failed',
+          );
+      });
     });
   }
 }
