@@ -28,6 +28,7 @@ const LIVE = [
   'volumes',
   'offload',
   'retention',
+  'accounting',
   'limits',
   'targets',
   'pools',

@@ -1,14 +1,15 @@
 import { type DynamicModule, Module, type ValueProvider } from '@nestjs/common';
+import { AccountingModule } from '../accounting/accounting.module.js';
 import { BundlingModule } from '../bundling/bundling.module.js';
 import { CommandsModule } from '../commands/commands.module.js';
 import { ControlModule } from '../control/control.module.js';
 import { DevicesModule } from '../devices/devices.module.js';
 import { ExecutionModule } from '../execution/execution.module.js';
-import { HealthController } from '../http/health.controller.js';
 import { InputModule } from '../input/input.module.js';
 import { JobsModule } from '../jobs/jobs.module.js';
 import { LpdModule } from '../lpd/lpd.module.js';
 import { OffloadModule } from '../offload/offload.module.js';
+import { MonitoringModule } from '../monitoring/monitoring.module.js';
 import { OutputModule } from '../output/output.module.js';
 import { RetrievalModule } from '../retrieval/retrieval.module.js';
 import { RoutingModule } from '../routing/routing.module.js';
@@ -30,6 +31,7 @@ import { Membership } from './membership.js';
 
 @Module({
   imports: [
+    AccountingModule,
     BundlingModule,
     CommandsModule,
     ControlModule,
@@ -39,6 +41,7 @@ import { Membership } from './membership.js';
     JobsModule,
     LpdModule,
     OffloadModule,
+    MonitoringModule,
     OutputModule,
     RetrievalModule,
     RoutingModule,
@@ -56,7 +59,6 @@ import { Membership } from './membership.js';
     FtpModule,
     RjeModule,
   ],
-  controllers: [HealthController],
   providers: [Housekeeping, Membership],
 })
 export class HostModule {

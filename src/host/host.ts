@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
-import { DeliveryWriter } from '../../writers/delivery/delivery-writer.js';
 import { DeliveryQueue } from '../../writers/delivery/queue.js';
 import { Renderer } from '../../writers/rendering/renderer.js';
 import { Database } from '../checkpoint/database.js';
@@ -23,6 +22,7 @@ import { log } from '../log.js';
 import { OffloadDevices } from '../offload/offload-devices.js';
 import { Links } from '../routing/links.js';
 import { LpdServer } from '../lpd/lpd-server.js';
+import { MeasuredWriter, measureRequest } from '../monitoring/host-series.js';
 import { SapiServer } from '../sapi-server/sapi-server.js';
 import { LogStreams } from '../syslog/log-streams.js';
 import { SystemLog } from '../syslog/system-log.js';
@@ -36,6 +36,7 @@ import { Network } from '../nje/network.js';
 import { HostModule } from './host.module.js';
 import { Housekeeping } from './housekeeping.js';
 import { Membership } from './membership.js';
+import { stopInTurn, takeNoMoreWork } from './stopping.js';
 
 /** How long a stop waits for requests in progress. */
 const GRACE_MS = 10_000;
@@ -98,11 +99,12 @@ export class Host {
     if (!process.env.DATABASE_URL) app.get(Volumes).folder = this.dataDir;
     this.keep(app.get(OffloadDevices), (it) => it.stop()).dataDir = this.dataDir;
     await this.keep(app.get(Housekeeping), (it) => it.stop()).start();
+    app.use(measureRequest);
     const url = await listenHttp(app, config.listen.http);
     app.get(Links).ownUrl = url;
 
     const sapi = server.for({ user: '', member });
-    const writer = new DeliveryWriter({ sapi, renderer: app.get(Renderer), config, log });
+    const writer = new MeasuredWriter({ sapi, renderer: app.get(Renderer), config, log });
     this.stops.push(() => {
       server.stopWaiting();
       app.get(LogStreams).endAll();
@@ -115,16 +117,13 @@ export class Host {
     this.keep(app.get(Devices), (it) => it.stop()).start(sapi, writer);
     await this.keep(app.get(Initiators), (it) => it.stop()).start();
     await this.startInputs(app);
+    this.stops.push(() => takeNoMoreWork(app));
     return url;
   }
 
   /** Also undoes a start that failed half-way. */
-  async stop(): Promise<void> {
-    for (const stop of this.stops.splice(0).reverse()) {
-      await stop().catch((error: unknown) =>
-        log.warn({ err: error }, 'a part did not stop cleanly'),
-      );
-    }
+  stop(): Promise<void> {
+    return stopInTurn(this.stops.splice(0).reverse());
   }
 
   private async startInputs(app: NestExpressApplication): Promise<void> {

@@ -4,6 +4,7 @@ import { Database, fromNow, type Queries } from '../checkpoint/database.js';
 import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
+import { withoutPasswords } from './passwords.js';
 
 export type NewLine = Omit<Row<'syslog'>, 'id' | 'at' | 'xid'>;
 
@@ -26,7 +27,7 @@ export class SystemLog {
   async write(db: Queries, lines: NewLine[]): Promise<void> {
     const rows = lines.map((line) => ({
       ...line,
-      text: line.text.toWellFormed().replace(/\p{Cc}/gu, ' '),
+      text: withoutPasswords(line.text.toWellFormed().replace(/\p{Cc}/gu, ' ')),
     }));
     for (let at = 0; at < rows.length; at += LINES_PER_INSERT)
       await later(db, db.insertInto('syslog').values(rows.slice(at, at + LINES_PER_INSERT)));

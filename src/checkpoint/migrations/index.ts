@@ -14,6 +14,7 @@ import collector from './012-collector.js';
 import members from './013-members.js';
 import lists from './018-lists.js';
 import volumes from './014-volumes.js';
+import accounting from './016-accounting.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
 export const SCRIPTS = {
@@ -32,6 +33,7 @@ export const SCRIPTS = {
   '013-members': members,
   '018-lists': lists,
   '014-volumes': volumes,
+  '016-accounting': accounting,
 };
 
 /** Brings the schema up to date, in one transaction and under a lock that members share. */
