@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { json, text } from 'node:stream/consumers';
@@ -11,6 +12,8 @@ export interface HostOptions {
   /** With `password`, used when there is no token. */
   user?: string;
   password?: string;
+  /** The path of a PEM file with the authorities to trust, in place of the system's. */
+  ca?: string;
 }
 
 export interface HostRequest {
@@ -41,13 +44,16 @@ const SILENCE_MS = 120_000;
 export class HostConnection {
   private readonly url: string;
   private readonly authorization?: string;
+  private readonly ca?: string;
 
   constructor({
     url = process.env.SPOOLGATE_URL || 'http://127.0.0.1:8080',
     token = process.env.SPOOLGATE_TOKEN,
     user = process.env.SPOOLGATE_USER || 'ADMIN',
     password = process.env.SPOOLGATE_PASSWORD,
+    ca = process.env.SPOOLGATE_CA,
   }: HostOptions = {}) {
+    if (ca) this.ca = authoritiesIn(ca);
     this.url = (/^https?:/i.test(url) ? url : `http://${url}`).replace(/\/+$/, '');
     if (!URL.canParse(this.url)) throw new Error(`"${url}" is no URL of a host`);
     if (token) this.authorization = `Bearer ${token.trim()}`;
@@ -91,6 +97,7 @@ export class HostConnection {
           ...headers,
         },
         signal,
+        ca: this.ca,
       });
       request.setTimeout(SILENCE_MS, () => request.destroy(new Error('no answer')));
       request.on('response', (response) => {
@@ -101,13 +108,35 @@ export class HostConnection {
         resolve(response);
       });
       request.on('error', (error: NodeJS.ErrnoException) => {
-        const why = `cannot reach the host at ${url.origin}: ${error.code ?? error.message}`;
+        const why = `cannot reach the host at ${url.origin}: ${error.code ?? error.message}${hintAt(error, url)}`;
         reject(signal?.aborted ? error : new SapiError('unavailable', why));
       });
       if (body) pipeline(body, request).catch(reject);
       else request.end(json === undefined ? undefined : JSON.stringify(json));
     });
   }
+}
+
+function authoritiesIn(path: string): string {
+  let pem: string;
+  try {
+    pem = readFileSync(path, 'utf8');
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Error(`cannot read the CA file ${path} (${code})`, { cause: error });
+  }
+  if (pem.includes('CERTIFICATE-----')) return pem;
+  throw new Error(`the CA file ${path} has no certificate in PEM`);
+}
+
+function hintAt({ code = '', message }: NodeJS.ErrnoException, { protocol }: URL): string {
+  if (/SELF_SIGNED|^UNABLE_TO_(?:GET_ISSUER|VERIFY)/.test(code))
+    return "; set SPOOLGATE_CA to the PEM file of the certificate's authority";
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID') return '; its certificate is for another name';
+  if (code === 'EPROTO') return '; if it has no TLS, write http://';
+  return protocol === 'http:' && message === 'socket hang up'
+    ? '; if it has TLS, write https://'
+    : '';
 }
 
 function parseProblem(body: string): { detail?: string; fault?: SapiFault } {

@@ -11,6 +11,8 @@ import type { NetworkTables } from '../nje/tables.js';
 import type { RjeTables } from '../rje/tables.js';
 import type { After } from '../rules/rule.js';
 import type { Times } from '../rules/times.js';
+import type { ReadGrant } from '../security/roles.js';
+import type { SecurityTables } from '../security/tables.js';
 import type { Values } from '../system/kind.js';
 import type { KindName } from '../system/kinds.js';
 
@@ -57,12 +59,13 @@ export interface Notification {
   events: JobEvent[];
 }
 
-export interface Tables extends CollectorTables, NetworkTables, RjeTables {
+export interface Tables extends CollectorTables, NetworkTables, RjeTables, SecurityTables {
   settings: { name: string; value: string };
   users: {
     name: string;
     password_hash: string | null;
     roles: string[];
+    grants: ColumnType<ReadGrant[], string | undefined, string>;
     created_at: Generated<Date>;
   };
   tokens: {

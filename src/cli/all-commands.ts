@@ -1,8 +1,10 @@
+import { defineAudit } from './audit.js';
 import { defineCmd } from './cmd.js';
 import { defineDelivery, defineOutput, defineRules } from './control.js';
 import { defineConvert } from './convert.js';
 import { defineFcb } from './fcb.js';
 import { defineGet } from './get.js';
+import { defineGrant } from './grant.js';
 import { defineJcl } from './jcl.js';
 import { defineJobs } from './jobs.js';
 import { defineLog } from './log.js';
@@ -28,4 +30,6 @@ export const runCommandLine = commandLine(
   defineDelivery,
   defineRules,
   defineUser,
+  defineGrant,
+  defineAudit,
 );

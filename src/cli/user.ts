@@ -49,7 +49,7 @@ export function defineUser(program: Command): void {
     .description('add a user')
     .option(
       '--role <role>',
-      'viewer (default), submitter, writer, operator or admin; may be repeated',
+      'viewer (default), submitter, browser, writer, operator or admin; may be repeated',
       repeated,
     )
     .option(...STDIN)

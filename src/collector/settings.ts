@@ -2,9 +2,9 @@ import { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
 import { jesName, outputClass } from '../../sapi/attributes.js';
 import { duration, flag, listOf } from '../../sapi/values.js';
-import { pemFile } from '../input/listener.js';
 import { defaultAttributes } from '../input/unattended.js';
 import { jobClass } from '../jobs/settings.js';
+import { pemFile } from '../security/certificates.js';
 
 /** It ends before `/zosmf`. The message does not repeat it, since it may hold a password. */
 const baseUrl = z.string().transform((text, context) => {

@@ -1,8 +1,10 @@
 import { HttpException, Injectable } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { InputError } from '../../sapi/sysout/index.js';
+import { record } from '../audit/record.js';
 import { Database } from '../checkpoint/database.js';
 import { JobInput } from '../jobs/job-input.js';
+import { isDenial } from '../security/access.js';
 import { may, type Permission, remoteOf, rolesWith, type User } from '../security/roles.js';
 import { SystemLog } from '../syslog/system-log.js';
 import type { Authority } from '../system/kind.js';
@@ -62,20 +64,36 @@ export class Commands {
     return { lines, refused: lines.some((text) => text.startsWith('$HASP003')) };
   }
 
-  private carryOut(user: User, command: string): Promise<string[]> {
+  private async carryOut(issuer: User, command: string): Promise<string[]> {
     const { action, subscripts, operands } = parseCommand(command);
-    demandAuthority(user, action);
+    const user: User = {
+      ...issuer,
+      from: { via: 'host', address: '', ...issuer.from, command: `$${command}` },
+    };
     const get: Call['get'] = (type) => this.modules.get(type, { strict: false });
-    return action.run({ user, subscripts, operands, get, vet: (line) => vet(user, line) });
+    try {
+      demandAuthority(user, action);
+      return await action.run({ user, subscripts, operands, get, vet: (line) => vet(user, line) });
+    } catch (error) {
+      if (error instanceof NoAuthority || isDenial(error))
+        await record(this.database.db, user, {
+          action: 'command',
+          refused: true,
+          detail: error.message,
+        });
+      throw error;
+    }
   }
 }
+
+class NoAuthority extends Mistake {}
 
 function demandAuthority(user: User, { authority, own, forRemotes }: RemoteAction): void {
   if (own || may(user, PERMISSIONS[authority]) || (forRemotes && remoteOf(user))) return;
   if (remoteOf(user))
-    throw new Mistake('refused', 'A REMOTE CONTROLS ONLY ITS OWN JOBS AND DEVICES');
+    throw new NoAuthority('refused', 'A REMOTE CONTROLS ONLY ITS OWN JOBS AND DEVICES');
   const roles = rolesWith(PERMISSIONS[authority]).join(' OR ').toUpperCase();
-  throw new Mistake(
+  throw new NoAuthority(
     'refused',
     `${user.name} LACKS ${authority.toUpperCase()} AUTHORITY; IT TAKES THE ROLE ${roles}`,
   );

@@ -4,6 +4,7 @@ import type { Site, TargetDefinition } from '../../writers/targets/target.js';
 import type { CollectorSettings } from '../collector/settings.js';
 import type { FtpSettings } from '../ftp/settings.js';
 import type { PrinterSettings } from '../hercules/settings.js';
+import type { HttpSettings } from '../http/settings.js';
 import type { DataSetParameters } from '../input/parameters.js';
 import type { SiteProgram } from '../execution/settings.js';
 import type { JobSettings } from '../jobs/settings.js';
@@ -16,16 +17,11 @@ import type { Definitions } from '../system/kinds.js';
 import type { FolderSettings } from '../watched-folder/settings.js';
 import type { ZosmfSettings } from '../zosmf/settings.js';
 
-export interface ListenAddress {
-  host: string;
-  port: number;
-}
-
 /** The checked configuration. It is a class so that it can be injected. Times are in milliseconds. */
 export abstract class Config {
   abstract readonly node: string;
   abstract readonly listen: {
-    http: ListenAddress;
+    http: HttpSettings;
     lpd?: LpdSettings;
     nje?: NjeSettings;
     rje?: RjeSettings;
@@ -43,6 +39,8 @@ export abstract class Config {
   abstract readonly ignored: string[];
   abstract readonly programs: ReadonlyMap<string, SiteProgram>;
   abstract readonly dataSets: Grant[];
+  abstract readonly logins: { attempts: number; within: number };
+  abstract readonly audit: { retention: number };
   abstract readonly zosmf: ZosmfSettings;
   abstract readonly web: { session: number };
   abstract readonly retention: number;
@@ -50,7 +48,7 @@ export abstract class Config {
     string,
     { outdisp?: OutdispPair; retention?: number; dummy?: boolean }
   >;
-  abstract readonly limits: { dataSet: number };
+  abstract readonly limits: { dataSet: number; requestsPerSecond: number; requestsAtOnce: number };
   abstract readonly targets: ReadonlyMap<string, TargetDefinition>;
   abstract readonly pools: ReadonlyMap<string, string[]>;
   abstract readonly rules: Rule[];

@@ -24,17 +24,13 @@ import { herculesSettings } from '../hercules/settings.js';
 import { programSettings } from '../execution/settings.js';
 import { jobSettings } from '../jobs/settings.js';
 import { dataSetGrants } from '../security/data-sets.js';
+import { auditSettings, loginSettings, requestLimits } from '../security/settings.js';
+import { httpSettings } from '../http/settings.js';
 import { lpdSettings } from '../lpd/settings.js';
 import { printerSettings } from '../system/configured.js';
 import { watchSettings } from '../watched-folder/settings.js';
 import { zosmfSettings } from '../zosmf/settings.js';
-import { address, asSettings } from './address.js';
 import type { FileConfig } from './definitions.js';
-
-const listener = z.preprocess(
-  asSettings,
-  z.strictObject({ address }).transform((settings) => settings.address),
-);
 
 const classes = z
   .record(
@@ -123,10 +119,10 @@ export function configSchema(
         .default('GATE1'),
       listen: z
         .strictObject({
-          http: listener.prefault('127.0.0.1:8080'),
-          lpd: lpdSettings.optional(),
+          http: httpSettings(site.folder).prefault('127.0.0.1:8080'),
+          lpd: lpdSettings(site.folder).optional(),
           nje: njeSettings(site.folder).optional(),
-          rje: rjeSettings.optional(),
+          rje: rjeSettings(site.folder).optional(),
           ftp: ftpSettings(site.folder).optional(),
         })
         .prefault({}),
@@ -143,11 +139,13 @@ export function configSchema(
         .optional(),
       programs: programSettings(site.folder),
       dataSets: dataSetGrants,
+      logins: loginSettings,
+      audit: auditSettings,
       zosmf: zosmfSettings,
       web: z.strictObject({ session: duration.prefault('12h') }).prefault({}),
       retention: duration.prefault('7d'),
       classes: classes.default({}),
-      limits: z.strictObject({ dataSet: byteSize.prefault('4GB') }).prefault({}),
+      limits: z.strictObject({ dataSet: byteSize.prefault('4GB'), ...requestLimits }).prefault({}),
       templates: listOf(
         z.string().refine((path) => existsSync(resolve(site.folder, path)), 'no such folder'),
       ).optional(),

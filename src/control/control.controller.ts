@@ -14,6 +14,7 @@ import { ApiOperation, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
 import { type BulkModifyRequest, change, spoolId } from '../../sapi/contract.js';
 import type { DeliveryHistory } from '../routing/history.js';
+import { callerOf } from '../sapi-server/callers.js';
 import { SapiServer } from '../sapi-server/sapi-server.js';
 import { Needs, Requester } from '../security/access.js';
 import type { User } from '../security/roles.js';
@@ -61,7 +62,7 @@ export class DeliveriesController {
   @Needs('control')
   @ApiOperation({ summary: 'Try again now, even outside its window' })
   async retry(@Requester() user: User, @DeliveryId() id: string): Promise<DeliveryHistory> {
-    return this.control.one(user, await this.control.retry(id));
+    return this.control.one(user, await this.control.retry(user, id));
   }
 
   @Post(':id/cancel')
@@ -69,7 +70,7 @@ export class DeliveriesController {
   @Needs('control')
   @ApiOperation({ summary: 'Give it up' })
   async cancel(@Requester() user: User, @DeliveryId() id: string): Promise<DeliveryHistory> {
-    return this.control.one(user, await this.control.cancel(id));
+    return this.control.one(user, await this.control.cancel(user, id));
   }
 
   @Post(':id/reroute')
@@ -80,7 +81,7 @@ export class DeliveriesController {
     @DeliveryId() id: string,
     @Body({ schema: rerouteRequest }) order: object,
   ): Promise<DeliveryHistory> {
-    return this.control.one(user, await this.control.reroute(id, order));
+    return this.control.one(user, await this.control.reroute(user, id, order));
   }
 
   @Post(':id/resend')
@@ -91,7 +92,7 @@ export class DeliveriesController {
     @DeliveryId() id: string,
     @Body({ schema: resendRequest }) request: z.output<typeof resendRequest>,
   ): Promise<DeliveryHistory> {
-    return this.control.one(user, await this.control.resend(id, request));
+    return this.control.one(user, await this.control.resend(user, id, request));
   }
 }
 
@@ -111,7 +112,7 @@ export class OutputControlController {
     @OutputId() id: string,
     @Body({ schema: sendRequest }) order: z.output<typeof sendRequest>,
   ): Promise<DeliveryHistory> {
-    return this.control.one(user, await this.control.send(id, order));
+    return this.control.one(user, await this.control.send(user, id, order));
   }
 
   @Post('hold')
@@ -146,8 +147,8 @@ export class OutputControlController {
     return this.modify(user, { select: { token }, action: 'delete' });
   }
 
-  private async modify({ name }: User, request: BulkModifyRequest): Promise<void> {
-    if ((await this.sapi.for({ user: name }).bulkModify(request)).groups > 0) return;
+  private async modify(user: User, request: BulkModifyRequest): Promise<void> {
+    if ((await this.sapi.for(callerOf(user)).bulkModify(request)).groups > 0) return;
     throw new ConflictException(
       `a writer has it in hand${request.action === 'change' ? ', or it is processed and must be held first' : ''}`,
     );

@@ -6,6 +6,7 @@ import { textCriteria } from '../../sapi/selection.js';
 import { parsePageRange } from '../../sapi/sysout/index.js';
 import { flag, listOf, oneOf, parsedBy, wholeNumber } from '../../sapi/values.js';
 import { type Instructions, pagesIn } from '../../writers/delivery/instructions.js';
+import { type Deed, pairs, recordOutputs } from '../audit/record.js';
 import { Database, type Tx } from '../checkpoint/database.js';
 import { DELIVERY_STATES, type DeliveryState, type Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
@@ -16,8 +17,10 @@ import { updateOutput } from '../output/transitions.js';
 import { Dispatcher } from '../routing/dispatcher.js';
 import { type DeliveryHistory, historyOf } from '../routing/history.js';
 import { Router } from '../routing/router.js';
-import { type User, visibleTo } from '../security/roles.js';
+import type { User } from '../security/roles.js';
 import { beyondLastPage } from '../../sapi/sysout/page.js';
+import { columnWithoutFolders } from '../security/server-paths.js';
+import { visibleTo } from '../security/visibility.js';
 import { rerouted, resent } from './reordering.js';
 
 export const deliveriesQuery = textCriteria.extend({
@@ -76,13 +79,21 @@ export class DeliveryControl {
     }: z.output<typeof deliveriesQuery>,
   ): Promise<DeliveryList> {
     const where = all([
-      visibleTo(user),
+      visibleTo(user, 'outputs'),
       meets(criteria),
       ...(state ? [sql<boolean>`state = any(${state})`] : []),
       ...(target === undefined ? [] : [sql<boolean>`target = ${target}`]),
       ...(output ? [sql<boolean>`output_id = ${output}`] : []),
       ...(find
-        ? [contains(find, sql`jobname`, JOB_ID, sql`instructions #>> '{part,field}'`, sql`reason`)]
+        ? [
+            contains(
+              find,
+              sql`jobname`,
+              JOB_ID,
+              sql`instructions #>> '{part,field}'`,
+              columnWithoutFolders(user, 'reason'),
+            ),
+          ]
         : []),
       ...(retrying === undefined
         ? []
@@ -91,6 +102,7 @@ export class DeliveryControl {
     ]);
     const items = await historyOf(
       this.database.db,
+      user,
       where,
       sort === 'time' ? 'asc' : 'desc',
       limit + 1,
@@ -104,15 +116,18 @@ export class DeliveryControl {
   async one(user: User, id: string): Promise<DeliveryHistory> {
     const [found] = await historyOf(
       this.database.db,
-      all([visibleTo(user), sql`deliveries.id = ${id}`]),
+      user,
+      all([visibleTo(user, 'outputs'), sql`deliveries.id = ${id}`]),
     );
     if (!found) throw new NotFoundException(`there is no delivery ${id} that ${user.name} may see`);
     return found;
   }
 
   /** Tries again now, under the same id. */
-  retry(id: string): Promise<string> {
+  retry(user: User, id: string): Promise<string> {
     return this.change(
+      user,
+      { action: 'send', detail: 'retry' },
       id,
       ['waiting', 'failed', 'cancelled', 'withdrawn'],
       async (tx, output, delivery) => {
@@ -123,17 +138,29 @@ export class DeliveryControl {
     );
   }
 
-  cancel(id: string): Promise<string> {
-    return this.change(id, ['waiting', 'failed', 'withdrawn'], async (tx, output, { state }) => {
-      await tx.updateTable('deliveries').set({ state: 'cancelled' }).where('id', '=', id).execute();
-      if (state !== 'withdrawn') await this.router.settle(tx, await this.reopen(tx, output));
-    });
+  cancel(user: User, id: string): Promise<string> {
+    return this.change(
+      user,
+      { action: 'change', detail: 'cancel' },
+      id,
+      ['waiting', 'failed', 'withdrawn'],
+      async (tx, output, { state }) => {
+        await tx
+          .updateTable('deliveries')
+          .set({ state: 'cancelled' })
+          .where('id', '=', id)
+          .execute();
+        if (state !== 'withdrawn') await this.router.settle(tx, await this.reopen(tx, output));
+      },
+    );
   }
 
   /** Sends the same pages to another target, or with other options. Rules leave it alone from then on. */
-  reroute(id: string, request: object): Promise<string> {
+  reroute(user: User, id: string, request: object): Promise<string> {
     const { target, ...options } = this.order(request);
     return this.change(
+      user,
+      { action: 'send', detail: `reroute ${whereTo(request)}` },
       id,
       ['waiting', 'failed', 'cancelled', 'withdrawn'],
       async (tx, output, delivery) => {
@@ -154,20 +181,32 @@ export class DeliveryControl {
   }
 
   /** Makes a delivery again, as a new one. Gives that one's id. */
-  resend(id: string, { pages }: z.output<typeof resendRequest>): Promise<string> {
-    return this.change(id, undefined, (tx, output, { target, instructions, former_targets }) => {
-      if (target === SPLITTER)
-        throw new ConflictException("send one of the splitter's parts again");
-      return this.add(tx, output, target, resent(instructions, pages), former_targets);
-    });
+  resend(user: User, id: string, { pages }: z.output<typeof resendRequest>): Promise<string> {
+    return this.change(
+      user,
+      { action: 'send', detail: 'resend' },
+      id,
+      undefined,
+      (tx, output, { target, instructions, former_targets }) => {
+        if (target === SPLITTER)
+          throw new ConflictException("send one of the splitter's parts again");
+        return this.add(tx, output, target, resent(instructions, pages), former_targets);
+      },
+    );
   }
 
   /** Sends an output to a target that no rule names. Gives the new delivery's id. */
-  send(output: string, { pages, ...request }: z.output<typeof sendRequest>): Promise<string> {
+  send(
+    user: User,
+    output: string,
+    { pages, ...request }: z.output<typeof sendRequest>,
+  ): Promise<string> {
     const { target, ...options } = this.order(request);
-    return this.database.transaction(async (tx) =>
-      this.add(tx, await lockIdle(tx, Number(output)), target, { ...options, pages }),
-    );
+    return this.database.transaction(async (tx) => {
+      const row = await lockIdle(tx, Number(output));
+      await recordOutputs(tx, user, { action: 'send', detail: whereTo(request) }, [row]);
+      return this.add(tx, row, target, { ...options, pages });
+    });
   }
 
   private order(request: object): { target: string } {
@@ -221,6 +260,8 @@ export class DeliveryControl {
 
   /** @param states Those in which the action makes sense; it then also needs the output's present round. */
   private change(
+    user: User,
+    deed: Deed,
     id: string,
     states: DeliveryState[] | undefined,
     action: (tx: Tx, output: OutputRow, delivery: DeliveryRow) => Promise<string | void>,
@@ -236,9 +277,16 @@ export class DeliveryControl {
         throw new ConflictException(`the delivery is ${delivery.state}`);
       if (states && delivery.round !== output.round)
         throw new ConflictException('its output has been processed since; send it again instead');
+      await recordOutputs(tx, user, { ...deed, detail: `${deed.detail} delivery=${id}` }, [output]);
       return (await action(tx, output, delivery)) ?? id;
     });
   }
+}
+
+/** An order's other options can hold passwords. */
+function whereTo(order: object): string {
+  const { target, to, cc, bcc } = order as Record<string, unknown>;
+  return pairs({ target, to, cc, bcc });
 }
 
 async function lockIdle(tx: Tx, id: number): Promise<OutputRow> {

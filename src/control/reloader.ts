@@ -4,6 +4,7 @@ import { ignoredIn } from '../config/definitions.js';
 import { loadConfig } from '../config/load.js';
 import { log } from '../log.js';
 import { Router } from '../routing/router.js';
+import { renewCertificates } from '../security/certificates.js';
 import { SystemState } from '../system/system-state.js';
 
 export interface Reloaded {
@@ -24,6 +25,8 @@ const LIVE = [
   'collect',
   'retention',
   'limits',
+  'logins',
+  'audit',
   'targets',
   'pools',
   'rules',
@@ -47,6 +50,7 @@ export class Reloader {
     // An editor or a copy that fails leaves an empty file, which is a valid configuration.
     const emptied = fresh.rules.length === 0 && this.config.rules.length > 0;
     Object.assign(this.config, Object.fromEntries(LIVE.map((key) => [key, fresh[key]])));
+    renewCertificates(this.config.listen, fresh.listen);
     await this.state.configure(fresh);
     log.info({ file: fresh.file }, 'reloaded the configuration');
     await this.router.applyRules('delivering');

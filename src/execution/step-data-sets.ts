@@ -48,7 +48,7 @@ export class StepDataSets {
 
   constructor(
     private readonly catalog: Catalog,
-    private readonly user: Required<Borrower>,
+    private readonly user: Borrower & { job: number },
     private readonly grants: Grant[],
     private readonly run: Run,
   ) {}

@@ -22,7 +22,7 @@ export interface JobContext {
   dataSets: DataSets;
   config: Config;
   workArea: string;
-  user: Required<Borrower>;
+  user: Borrower & { job: number };
   job: Job;
   run: Run;
   log: JobLog;

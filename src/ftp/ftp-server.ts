@@ -1,16 +1,19 @@
 import type { Server } from 'node:net';
 import { HttpException, HttpStatus, Injectable } from '@nestjs/common';
+import { record } from '../audit/record.js';
+import { Database } from '../checkpoint/database.js';
 import { Config } from '../config/config.js';
 import { listenTcp } from '../input/listener.js';
 import { isRefusal } from '../input/unattended.js';
 import { log } from '../log.js';
 import { Refusal } from '../programs/program.js';
+import { isDenial } from '../security/access.js';
 import { SpoolDamage } from '../spool/blocks.js';
 import { obey } from './commands.js';
 import { ControlConnection, type Ending } from './control-connection.js';
 import { JobQueues } from './job-queues.js';
 import { Logins } from './logins.js';
-import { LONGEST_LINE, Rejection, type Reply } from './protocol.js';
+import { formatReply, LONGEST_LINE, Rejection, type Reply } from './protocol.js';
 import { Session } from './session.js';
 import { handshakeWith } from './tls.js';
 import { Uploads } from './uploads.js';
@@ -24,6 +27,7 @@ const FAREWELLS: Partial<Record<Ending, string>> = {
 const FINAL = [221, 421];
 const CODE_BY_STATUS: Record<number, number> = {
   [HttpStatus.PAYLOAD_TOO_LARGE]: 552,
+  [HttpStatus.TOO_MANY_REQUESTS]: 421,
   [HttpStatus.INSUFFICIENT_STORAGE]: 452,
 };
 
@@ -35,6 +39,7 @@ export class FtpServer {
 
   constructor(
     private readonly config: Config,
+    private readonly database: Database,
     private readonly logins: Logins,
     private readonly queues: JobQueues,
     private readonly uploads: Uploads,
@@ -44,13 +49,18 @@ export class FtpServer {
     const settings = this.config.listen.ftp;
     if (!settings) return;
     const handshake = settings.tls && handshakeWith(settings.tls, settings.timeout);
-    this.server = await listenTcp('ftp', settings, (socket) => {
-      const session = new Session(new ControlConnection(socket), settings, handshake);
-      const served = this.serve(session)
-        .then(() => session.close())
-        .finally(() => this.sessions.delete(session));
-      this.sessions.set(session, served);
-    });
+    this.server = await listenTcp(
+      'ftp',
+      settings,
+      (socket) => {
+        const session = new Session(new ControlConnection(socket), settings, handshake);
+        const served = this.serve(session)
+          .then(() => session.close())
+          .finally(() => this.sessions.delete(session));
+        this.sessions.set(session, served);
+      },
+      { refusal: (reason) => formatReply([421, reason]) },
+    );
   }
 
   /** An upload that is whole is still spooled and acknowledged, or its client would send it again. */
@@ -73,13 +83,25 @@ export class FtpServer {
       if (!command) break;
       if (session.login) deadline = Date.now() + settings.timeout;
       const reply = await obey(session, command, { logins, queues, uploads }).catch(
-        (error: unknown) => replyTo(error, control.peer, command.verb),
+        async (error: unknown) => {
+          const cause = await this.recordDenial(session, command.verb, error).then(
+            () => error,
+            (failure: unknown) => failure,
+          );
+          return replyTo(cause, control.peer, command.verb);
+        },
       );
       if (reply) control.send(reply);
       if (reply && FINAL.includes(reply[0])) return;
     }
     const farewell = FAREWELLS[control.ending!];
     if (farewell) control.send([421, farewell]);
+  }
+
+  private async recordDenial({ login }: Session, verb: string, error: unknown): Promise<void> {
+    if (!login || !isDenial(error)) return;
+    const detail = `${verb}: ${error.message}`;
+    await record(this.database.db, login.user, { action: 'request', refused: true, detail });
   }
 }
 

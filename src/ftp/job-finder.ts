@@ -3,10 +3,10 @@ import { sql } from 'kysely';
 import { Database } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
-import { executingJobs, isJob } from '../jobs/jobs.js';
+import { executingJobs, isJob, recordHidden } from '../jobs/jobs.js';
 import { obstacleTo } from '../jobs/selection.js';
 import { all, type Condition, jobIdIn, like } from '../output/conditions.js';
-import { visibleTo } from '../security/roles.js';
+import { visibleTo } from '../security/visibility.js';
 import { type ListedJob, STATUS_OF } from './job-lists.js';
 import { Rejection } from './protocol.js';
 import type { Session } from './session.js';
@@ -35,7 +35,11 @@ export class JobFinder {
   /** An id says which job is meant, so only the filters that the session has set apply. */
   async named(session: Session, id: string): Promise<FoundJob> {
     const filters = filtersOf({ JESJobname: '*', JESOwner: '*', ...session.site }, '');
-    return (await this.find(session, filters, isJob(id), 1))[0]!;
+    const [job] = await this.find(session, filters, isJob(id), 1).catch(async (error: unknown) => {
+      await recordHidden(this.database.db, session.user, id);
+      throw error;
+    });
+    return job!;
   }
 
   /** A job as it is now, whatever the filters say. */
@@ -63,7 +67,7 @@ export class JobFinder {
       .select(sql<number>`(select count(*) from data_sets where job_id = jobs.id)`.as('files'))
       .where(
         all([
-          visibleTo(user),
+          visibleTo(user, 'jobs'),
           which,
           like(sql`name`, [filters.jobname]),
           like(sql`owner`, [filters.owner]),

@@ -56,7 +56,10 @@ export class JobQueues {
     const pattern = jobPatternIn(argument);
     if (!/[*?]/.test(pattern)) {
       const job = await this.finder.named(session, pattern);
-      return { lines: idsOnly ? [idOf(job)] : detailOf(job, await this.details(job)), notes: [] };
+      return {
+        lines: idsOnly ? [idOf(job)] : detailOf(job, await this.details(session, job)),
+        notes: [],
+      };
     }
     const limit = session.site.JESEntrylimit ?? DEFAULT_ENTRY_LIMIT;
     const jobs = await this.finder.matching(session, pattern, limit + 1);
@@ -122,12 +125,16 @@ export class JobQueues {
   }
 
   /** @param position Counted from 1, as LIST shows it. Without it, all files with their end lines. */
-  private async open({ type }: Session, job: Row<'jobs'>, position?: number): Promise<Content[]> {
-    const files = await this.files.list(job);
+  private async open(
+    { type, user }: Session,
+    job: Row<'jobs'>,
+    position?: number,
+  ): Promise<Content[]> {
+    const files = await this.files.list(user, job);
     const contents: Content[] = [];
     for (const [n, { id }] of files.entries()) {
       if (position !== undefined && position !== n + 1) continue;
-      const content = await this.files.read(job, id, true);
+      const content = await this.files.read(user, job, id, true);
       if (content.document && (type !== 'I' || position === undefined))
         throw new Rejection(
           550,
@@ -144,9 +151,9 @@ export class JobQueues {
       yield* bytesOf(content, { type, site, codePage: this.config.jobs.codePage });
   }
 
-  private async details(job: FoundJob): Promise<string[]> {
+  private async details({ user }: Session, job: FoundJob): Promise<string[]> {
     if (job.phase === 'input') return [];
-    if (job.phase === 'output') return fileTable(await this.files.list(job));
+    if (job.phase === 'output') return fileTable(await this.files.list(user, job));
     const step = (await this.jobs.steps(job)).find(({ state }) => state === 'active');
     return progressOf(step, Math.max(0, Date.now() - Number(job.started_at ?? Date.now())) / 1000);
   }

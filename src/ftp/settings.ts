@@ -2,8 +2,9 @@ import { isIPv4 } from 'node:net';
 import { z } from 'zod';
 import { byteSize, duration, flag } from '../../sapi/values.js';
 import { asSettings } from '../config/address.js';
-import { listenerKeys, tlsSettings } from '../input/listener.js';
+import { listenerKeys } from '../input/listener.js';
 import { defaultAttributes } from '../input/unattended.js';
+import { tlsSettings } from '../security/certificates.js';
 import { FIRST_UNPRIVILEGED_PORT } from './addresses.js';
 
 const portRange = z.string().transform((text, context) => {

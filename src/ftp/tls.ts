@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import { createServer, type TLSSocket } from 'node:tls';
+import type { Certificate } from '../security/certificates.js';
 import { Rejection } from './protocol.js';
 
 /** Takes the server's part in a handshake on a connection that is open already. */
@@ -10,10 +11,9 @@ export type Handshake = (connection: Socket) => Promise<TLSSocket>;
 /** Longer than any TLS record, so that it spoils one that has only begun. */
 const NO_RECORD = Buffer.alloc(32 * 1024);
 
-export function handshakeWith(files: { cert: string; key: string }, timeout: number): Handshake {
+export function handshakeWith(tls: Certificate, timeout: number): Handshake {
   // Clients resume the control connection's session on data connections, and some insist on it.
   const options = {
-    ...files,
     ticketKeys: randomBytes(48),
     handshakeTimeout: Math.min(timeout, 2 ** 31 - 1),
   };
@@ -25,7 +25,9 @@ export function handshakeWith(files: { cert: string; key: string }, timeout: num
       };
       if (connection.destroyed) return fail('the connection has closed');
       connection.once('close', () => fail('the connection has closed'));
-      createServer(options, (socket) => resolve(socket.on('error', () => socket.destroy())))
+      createServer({ ...tls.pem, ...options }, (socket) =>
+        resolve(socket.on('error', () => socket.destroy())),
+      )
         .on('tlsClientError', (error: NodeJS.ErrnoException) => fail(error.code ?? error.message))
         .emit('connection', demandingClosure(connection));
     });

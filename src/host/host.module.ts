@@ -1,4 +1,5 @@
 import { type DynamicModule, Module, type ValueProvider } from '@nestjs/common';
+import { AuditModule } from '../audit/audit.module.js';
 import { BundlingModule } from '../bundling/bundling.module.js';
 import { CommandsModule } from '../commands/commands.module.js';
 import { ControlModule } from '../control/control.module.js';
@@ -27,6 +28,7 @@ import { Housekeeping } from './housekeeping.js';
 
 @Module({
   imports: [
+    AuditModule,
     BundlingModule,
     CommandsModule,
     ControlModule,

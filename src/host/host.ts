@@ -74,6 +74,7 @@ export class Host {
       logger: false,
       abortOnError: false,
       bodyParser: false,
+      httpsOptions: config.listen.http.tls?.pem,
     });
   }
 

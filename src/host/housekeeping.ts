@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { AuditTrail } from '../audit/audit-trail.js';
 import { Bundler } from '../bundling/bundler.js';
 import { isOutage } from '../checkpoint/database.js';
 import { AutomaticIssuer } from '../commands/automatic-issuer.js';
@@ -12,6 +13,7 @@ import { Deliveries } from '../routing/deliveries.js';
 import { Router } from '../routing/router.js';
 import { Threads } from '../sapi-server/threads.js';
 import { Sessions } from '../security/sessions.js';
+import { Throttle } from '../security/throttle.js';
 import { ContentStore } from '../spool/content-store.js';
 import { SpoolSpace } from '../spool/spool-space.js';
 import { Activity } from '../status/activity.js';
@@ -29,6 +31,7 @@ export class Housekeeping {
 
   constructor(
     private readonly activity: Activity,
+    private readonly audit: AuditTrail,
     private readonly automatic: AutomaticIssuer,
     private readonly bundler: Bundler,
     private readonly consoles: ConsoleService,
@@ -45,6 +48,7 @@ export class Housekeeping {
     private readonly sessions: Sessions,
     private readonly syslog: SystemLog,
     private readonly threads: Threads,
+    private readonly throttle: Throttle,
   ) {}
 
   async start(): Promise<void> {
@@ -75,6 +79,8 @@ export class Housekeeping {
       this.every(3_600_000, () => this.input.forgetOldKeys()),
       this.every(3_600_000, () => this.consoles.forgetUncollected()),
       this.every(3_600_000, () => this.sessions.forgetExpired()),
+      this.every(3_600_000, () => this.throttle.forgetOld()),
+      this.every(3_600_000, () => this.audit.forgetOld(signal)),
       this.every(3_600_000, () => this.syslog.forgetOld()),
     ];
   }

@@ -4,7 +4,6 @@ import type { NextFunction, Request, Response } from 'express';
 import { z } from 'zod';
 import { VERSION } from '../../writers/shipped-templates.js';
 import { Authenticator } from '../security/authenticator.js';
-import { credentialsOf } from '../security/credentials.js';
 import { sendProblem } from './problems.js';
 
 /** Documents a JSON body that the route's service checks by itself. */
@@ -18,7 +17,7 @@ export function Takes(schema: z.ZodType): MethodDecorator {
 export function serveOpenApi(app: NestExpressApplication): void {
   const authenticator = app.get(Authenticator);
   app.use('/api/docs', (request: Request, response: Response, next: NextFunction) => {
-    authenticator.authenticate(credentialsOf(request)).then(
+    authenticator.authenticate(request).then(
       () => next(),
       (error: unknown) => sendProblem(error, request, response),
     );

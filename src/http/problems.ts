@@ -10,6 +10,7 @@ import { challengeFor } from '../security/credentials.js';
 import { SpoolDamage } from '../spool/blocks.js';
 import { errorReport } from '../zosmf/errors.js';
 import { isZosmfPath } from '../zosmf/paths.js';
+import { Overload } from './overload.js';
 
 interface Problem {
   status: number;
@@ -51,14 +52,16 @@ export function sendProblem(error: unknown, request: Request, response: Response
   const problem = problemOf(error);
   const about = { method: request.method, path: request.path };
   if (response.destroyed && isHangUp(error)) return;
-  if (problem.status >= 500) log.error({ ...about, err: error }, 'a request failed');
+  if (problem.status >= 500 && !(error instanceof Overload))
+    log.error({ ...about, err: error }, 'a request failed');
   else if (error instanceof InputError && request.method === 'POST')
     log.warn({ ...about, reason: problem.detail }, 'refused input');
 
   // Part of a document is out. Breaking the connection is the only way left to say so.
   if (response.headersSent) return void response.destroy();
   if (problem.status === 401) response.set('www-authenticate', challengeFor(request));
-  if (problem.status === 503) response.set('retry-after', '5');
+  if (error instanceof Overload) response.set('retry-after', String(error.retryAfter));
+  else if (problem.status === 503) response.set('retry-after', '5');
   // Many clients read the answer only once they have sent their whole body.
   request
     .removeAllListeners('readable')
@@ -86,6 +89,9 @@ function problemOf(error: unknown): Problem {
   if (error instanceof SapiError)
     return { ...SAPI_FAULTS[error.fault], detail: error.message, fault: error.fault };
   if (error instanceof Refusal) return { status: REFUSALS[error.reason], detail: error.message };
+  // A SAPI client waits out this fault.
+  if (error instanceof Overload)
+    return { status: error.getStatus(), detail: error.message, fault: 'unavailable' };
   if (error instanceof HttpException) return { status: error.getStatus(), detail: error.message };
   if (error instanceof SpoolDamage) return { status: 500, detail: error.message };
   if (isOutage(error))
@@ -95,7 +101,8 @@ function problemOf(error: unknown): Problem {
       fault: 'unavailable',
     };
   // Express's own refusals, such as a JSON body that is too large.
-  const { status, message } = error as { status?: number; message: string };
+  const { status, message, limit } = error as { status?: number; message: string; limit?: number };
+  if (status === 413 && limit) return { status, detail: `a JSON body has at most ${limit} bytes` };
   if (status && status < 500) return { status, detail: message };
   return { status: 500, detail: 'something went wrong in the host; its log says what' };
 }

@@ -1,9 +1,11 @@
 import type { AddressInfo } from 'node:net';
+import type { Server as TlsServer } from 'node:tls';
 import { parse, type ParsedUrlQuery } from 'node:querystring';
 import { StandardSchemaValidationPipe } from '@nestjs/common';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import type { NextFunction, Request, Response } from 'express';
-import type { ListenAddress } from '../config/config.js';
+import { limitConnections } from './connections.js';
+import type { HttpSettings } from './settings.js';
 import { serveOpenApi } from './openapi.js';
 import { invalidInput, ProblemFilter } from './problems.js';
 import { cannotListen } from '../config/address.js';
@@ -16,8 +18,12 @@ const SILENCE_MS = 120_000;
 /** Sets up what every route shares, and listens. Gives the host's URL. */
 export async function listenHttp(
   app: NestExpressApplication,
-  { host, port }: ListenAddress,
+  settings: HttpSettings,
 ): Promise<string> {
+  const { host, port, tls, proxies } = settings;
+  const server = app.getHttpServer();
+  tls?.supply(server as unknown as TlsServer);
+  app.set('trust proxy', proxies);
   app.disable('x-powered-by');
   app.set('query parser', parseQuery);
   app.use((_request: Request, response: Response, next: NextFunction) => {
@@ -25,6 +31,7 @@ export async function listenHttp(
     next();
   });
   app.use(normalisePath);
+  app.use(limitConnections(server, settings));
   // SYSOUT, JCL and records are read as they come. Every other body is JSON, whatever type the client calls it.
   app.useBodyParser('json', {
     limit: '1mb',
@@ -37,12 +44,11 @@ export async function listenHttp(
   serveOpenApi(app);
   serveWebConsole(app);
 
-  const server = app.getHttpServer();
   Object.assign(server, { requestTimeout: 0, timeout: SILENCE_MS, keepAliveTimeout: 65_000 });
   await app.listen(port, host).catch((error: NodeJS.ErrnoException) => {
     throw cannotListen({ host, port }, 'listen.http', error);
   });
-  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+  return `${tls ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }
 
 /** JCL habits die hard, so keys are taken in any letter case. */

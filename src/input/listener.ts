@@ -1,13 +1,11 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
-import { resolve } from 'node:path';
-import { createSecureContext } from 'node:tls';
+import { createServer as createTlsServer } from 'node:tls';
 import { z } from 'zod';
-import { InputError } from '../../sapi/sysout/index.js';
-import { duration, parsedBy, wholeNumber } from '../../sapi/values.js';
+import { duration, wholeNumber } from '../../sapi/values.js';
 import { address, cannotListen } from '../config/address.js';
 import { log } from '../log.js';
+import type { Certificate } from '../security/certificates.js';
 import { peerList } from '../security/peers.js';
 
 /** The keys that every listener has. */
@@ -19,25 +17,15 @@ export const listenerKeys = {
 };
 export type ListenerSettings = z.output<z.ZodObject<typeof listenerKeys>>;
 
-/** The path of a PEM file, as its text. */
-export const pemFile = (folder: string): z.ZodType<string, string> =>
-  parsedBy((path) => {
-    try {
-      return readFileSync(resolve(folder, path), 'utf8');
-    } catch (error) {
-      throw new InputError(`cannot read ${path} (${(error as NodeJS.ErrnoException).code})`);
-    }
-  });
+/** How long a peer that is turned away gets to read why. */
+const LINGER_MS = 1000;
 
-/** A listener's certificate and key. */
-export const tlsSettings = (folder: string): z.ZodType<{ cert: string; key: string }> =>
-  z.strictObject({ cert: pemFile(folder), key: pemFile(folder) }).superRefine((files, context) => {
-    try {
-      createSecureContext(files);
-    } catch (error) {
-      context.addIssue(`cert and key are no pair in PEM: ${(error as Error).message}`);
-    }
-  });
+interface Manners {
+  /** For TLS from the first byte. */
+  tls?: Certificate;
+  /** Puts a refusal in the protocol's words, if it has any for a peer that has not spoken yet. */
+  refusal?: (reason: string) => string | Buffer;
+}
 
 /**
  * Listens, and hands on the peers that are allowed. A socket stays open when its peer has ended.
@@ -46,24 +34,59 @@ export const tlsSettings = (folder: string): z.ZodType<{ cert: string; key: stri
  */
 export async function listenTcp(
   name: string,
-  { address: { host, port }, allow, connections }: ListenerSettings,
+  { address: { host, port }, allow, connections, timeout }: ListenerSettings,
   accept: (socket: Socket) => void,
+  { tls, refusal }: Manners = {},
 ): Promise<Server> {
   const [key, protocol] = [`listen.${name}`, name.toUpperCase()];
-  const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
+  const full = `${key}.connections is reached`;
+  const admit = tls
+    ? securing(tls, timeout, (socket) => (server.listening ? accept(socket) : socket.destroy()))
+    : accept;
+  let open = 0;
+  const server: Server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     const peer = socket.remoteAddress;
-    if (allow(peer)) return accept(socket);
-    log.warn({ peer }, `turned away: the peer is not in ${key}.allow`);
-    socket.destroy();
+    const allowed = allow(peer);
+    if (allowed && open < connections) {
+      open++;
+      return admit(socket.once('close', () => open--));
+    }
+    log.warn({ peer }, `turned away: ${allowed ? full : `the peer is not in ${key}.allow`}`);
+    if (!allowed || !refusal || tls) return void socket.destroy();
+    socket.on('error', () => {}).resume();
+    socket.end(refusal(`${full}; try again later`));
+    setTimeout(() => socket.destroy(), LINGER_MS).unref();
   });
-  server.maxConnections = connections;
-  server.on('drop', (peer) =>
-    log.warn({ peer: peer?.remoteAddress }, `turned away: ${key}.connections is reached`),
-  );
+  // Those that are being told why need room too.
+  server.maxConnections = connections + 100;
+  server.on('drop', (peer) => log.warn({ peer: peer?.remoteAddress }, `turned away: ${full}`));
   await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
     throw cannotListen({ host, port }, key, error);
   });
   server.on('error', (error) => log.error({ err: error }, `${protocol} cannot accept`));
   log.info({ address: server.address() }, `${protocol} is ready`);
   return server;
+}
+
+function securing(
+  tls: Certificate,
+  timeout: number,
+  accept: (socket: Socket) => unknown,
+): (socket: Socket) => void {
+  const handshakeTimeout = Math.min(timeout, 2 ** 31 - 1);
+  const server = createTlsServer({ ...tls.pem, handshakeTimeout }, (socket) => {
+    socket.allowHalfOpen = true;
+    accept(socket);
+  });
+  server.on('tlsClientError', (error: NodeJS.ErrnoException, socket) => {
+    const reason = error.code ?? error.message;
+    log.warn({ peer: socket.remoteAddress, reason }, 'turned away: the TLS handshake failed');
+    socket.destroy();
+  });
+  tls.supply(server);
+  return (socket) => {
+    // A peer that leaves during the handshake must not keep its place.
+    socket.allowHalfOpen = false;
+    server.emit('connection', socket);
+  };
 }

@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HttpException, Injectable, NotFoundException } from '@nestjs/common';
 import { sql } from 'kysely';
+import { pairs, recordJobs } from '../audit/record.js';
 import { Database, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import type { Row } from '../checkpoint/tables.js';
 import type { Condition } from '../output/conditions.js';
 import { Transitions } from '../output/transitions.js';
-import { demand } from '../security/access.js';
+import { demand, isDenial } from '../security/access.js';
 import { may, type User } from '../security/roles.js';
 import { purgeUnused } from '../spool/jobs.js';
 import { idOf, type JobChange, JobChanges } from './job-changes.js';
@@ -103,10 +104,12 @@ export class JobControl {
         for (const output of locked.outputs) outputs.push(output);
         return values;
       });
+      const freed = outcomes.flatMap(({ job, refusal }) => (refusal ? [] : job));
+      await recordJobs(tx, user, { action: 'purge' }, among(freed));
       await this.transitions.purge(tx, outputs);
       await purgeUnused(
         tx,
-        outcomes.flatMap(({ job, refusal }) => (refusal ? [] : job.id)),
+        freed.map(({ id }) => id),
       );
       return outcomes;
     });
@@ -133,6 +136,9 @@ export class JobControl {
       .forUpdate()
       .execute();
     const outcomes: Outcome[] = [];
+    /** By what was changed, so that a batch takes few statements. */
+    const changes = new Map<string, Job[]>();
+    const denied: Job[] = [];
     for (const job of jobs) {
       const outputs = all.filter(({ job_id }) => job_id === job.id);
       const busy: Outcome['busy'] = [];
@@ -142,14 +148,31 @@ export class JobControl {
         const update = tx.updateTable('jobs').set(values).where('id', '=', job.id).returningAll();
         const changed = Object.keys(values).length > 0 && (await update.executeTakeFirstOrThrow());
         outcomes.push({ job: changed || job, busy });
+        const detail = changed && pairs(differences(job, values));
+        if (detail) changes.set(detail, [...(changes.get(detail) ?? []), job]);
       } catch (refusal) {
         if (!(refusal instanceof HttpException)) throw refusal;
         outcomes.push({ job, refusal, busy });
+        if (isDenial(refusal)) denied.push(job);
       }
     }
+    for (const [detail, changed] of changes)
+      await recordJobs(tx, user, { action: 'change', detail }, among(changed));
+    if (denied.length > 0)
+      await recordJobs(tx, user, { action: 'change', refused: true }, among(denied));
     await this.member.announce(tx, 'jobs');
     return outcomes;
   }
+}
+
+/** A hold or release can reach the output of a job that it leaves as it was. */
+function differences(job: Job, values: object): object {
+  return Object.fromEntries(
+    Object.entries(values).filter(
+      ([key, value]) =>
+        key === 'held' || (key !== 'held_with_all' && value !== job[key as keyof Job]),
+    ),
+  );
 }
 
 function onlyOne(job: Job, [outcome]: Outcome[]): Job {

@@ -7,6 +7,7 @@ import { Database, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import type { JobEnding, Notification, Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
+import { Overload } from '../http/overload.js';
 import { convert, type JobCards, splitDeck } from '../jcl/index.js';
 import type { Conversion, Job, Site } from '../jcl/job.js';
 import { log } from '../log.js';
@@ -15,6 +16,7 @@ import { demand } from '../security/access.js';
 import { Authenticator } from '../security/authenticator.js';
 import { mayUse } from '../security/data-sets.js';
 import { may, type User } from '../security/roles.js';
+import { sealed } from '../security/sealed-decks.js';
 import { Users } from '../security/users.js';
 import { createJob, type NewJob } from '../spool/jobs.js';
 import { SpoolSpace } from '../spool/spool-space.js';
@@ -56,7 +58,7 @@ export interface Submitted {
 /** A deck that is converted and not yet on the spool. */
 export interface ReadDeck {
   user: User;
-  jobs: { conversion: Conversion; owner: User; denied: boolean }[];
+  jobs: { conversion: Conversion; owner: User; denied: boolean; throttled?: string }[];
   commands: string[];
   warnings: string[];
   options: SubmitOptions;
@@ -175,23 +177,32 @@ export class JobInput {
     }
     const { COPY, SCAN } = jes.JOBCLASS.get(job.class ?? jobs.class) ?? {};
     if (COPY || SCAN) job.typrun = COPY ? 'COPY' : 'SCAN';
-    const owner = await this.ownerOf(arrival?.vouched === false ? undefined : user, conversion);
-    return { conversion, owner: owner ?? user, denied: !owner };
+    try {
+      const owner = await this.ownerOf(user, arrival?.vouched !== false, conversion);
+      return { conversion, owner: owner ?? user, denied: !owner };
+    } catch (error) {
+      if (!(error instanceof Overload)) throw error;
+      return { conversion, owner: user, denied: true, throttled: error.message };
+    }
   }
 
   /**
    * USER= takes that user's password, or a submitter who may act for others.
    *
-   * @param user Missing if nobody vouches for the submitter.
+   * @param vouched Whether the submitter is known to be `user`.
    */
   private async ownerOf(
-    user: User | undefined,
+    user: User,
+    vouched: boolean,
     { job, password }: Conversion,
   ): Promise<User | undefined> {
-    if (!job.user || job.user === user?.name) return user;
+    if (!job.user) return vouched ? user : undefined;
+    if (vouched && job.user === user.name) return user;
+    // A job that an internal reader submits comes from no address, so its submitter stands for one.
+    const from = { via: 'job', address: user.from?.address ?? user.name } as const;
     const owner = password
-      ? await this.authenticator.byPassword(job.user, password)
-      : user && may(user, 'submitForOthers') && (await this.users.named(job.user));
+      ? await this.authenticator.byPassword(job.user, password, from)
+      : vouched && may(user, 'submitForOthers') && (await this.users.named(job.user));
     return owner && may(owner, 'submit') ? owner : undefined;
   }
 
@@ -233,7 +244,10 @@ export class JobInput {
     const row = await createJob(tx, fields, arrival?.number);
     if (outbound) {
       const cards = withLengths(deck!.map((card) => Buffer.from(card)));
-      await tx.insertInto('network_jobs').values({ job_id: row.id, deck: cards }).execute();
+      await tx
+        .insertInto('network_jobs')
+        .values({ job_id: row.id, deck: await sealed(tx, cards) })
+        .execute();
       await this.member.announce(tx, 'network');
     }
     // A chain that waits for a person cannot run away.
@@ -248,6 +262,8 @@ export class JobInput {
         `ICH408I USER(${job.user ?? user.name}) SUBMITTER(${user.name}) LOGON/JOB INITIATION - SUBMITTER IS NOT AUTHORIZED BY USER`,
       );
     else jobLog.note(`IRR010I  USERID ${row.owner.padEnd(8)} IS ASSIGNED TO THIS JOB.`);
+    if (one.throttled)
+      jobLog.everywhere(`SPG130E THE PASSWORD WAS NOT CHECKED: ${one.throttled.toUpperCase()}`);
     for (const text of job.messages) jobLog.console(`$HASP104 ${name} ${text}`);
     for (const volumes of job.setup) jobLog.console(`$HASP104 ${name} SETUP -- ${volumes}`);
     if (held) jobLog.console(`$HASP101 ${name} HELD`);

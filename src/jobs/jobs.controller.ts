@@ -102,7 +102,7 @@ export class JobsController {
     return {
       ...(await this.summary(job)),
       steps: await this.jobs.steps(job),
-      files: await this.files.list(job),
+      files: await this.files.list(user, job),
     };
   }
 
@@ -114,7 +114,7 @@ export class JobsController {
     @Param('file', { schema: fileId }) file: number | 'JCL',
     @Res() response: Response,
   ): Promise<void> {
-    const records = await this.files.read(await this.jobs.find(user, id), file);
+    const records = await this.files.read(user, await this.jobs.find(user, id), file);
     await pipeline(textOf(records), response.type('text/plain; charset=utf-8'));
   }
 

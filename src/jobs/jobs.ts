@@ -4,13 +4,15 @@ import { z } from 'zod';
 import { jesName } from '../../sapi/attributes.js';
 import type { JobType } from '../../sapi/output.js';
 import { flag, listOf, oneOf } from '../../sapi/values.js';
+import { recordJobs } from '../audit/record.js';
 import { Database, type Queries } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 import { contains, searchText } from '../http/filters.js';
 import { Paging, sortKeys } from '../http/paging.js';
 import { all, type Condition, jobIdIn, like } from '../output/conditions.js';
-import { type User, visibleTo } from '../security/roles.js';
+import type { User } from '../security/roles.js';
+import { visibleTo } from '../security/visibility.js';
 import { formatJobId, nodeOf } from '../spool/job-id.js';
 import type { Run, StepEnd, StoredConversion } from './run.js';
 import { CONTENDER, type Contender, whyWaiting } from './selection.js';
@@ -73,6 +75,12 @@ export function isJob(jobId: string): Condition {
   return number ? sql`number = ${Number(number)}` : sql`false`;
 }
 
+/** Records that a user has asked for a job, if it is there and they may not see it. */
+export function recordHidden(db: Queries, user: User, jobId: string): Promise<void> {
+  const hidden = all([isJob(jobId), sql`not ${visibleTo(user, 'jobs')}`]);
+  return recordJobs(db, user, { action: 'read', refused: true }, hidden);
+}
+
 export function executingJobs(
   db: Queries,
 ): Promise<(Contender & Pick<Row<'jobs'>, 'member' | 'ending' | 'rerun' | 'messages'>)[]> {
@@ -114,7 +122,7 @@ export class Jobs {
     const { find, jobname, owner, jobid, correlator, phase, held, limit } = query;
     const page = paging.of(query);
     const conditions: (Condition | undefined | '')[] = [
-      visibleTo(user),
+      visibleTo(user, 'jobs'),
       jobname && like(sql`name`, jobname),
       owner && like(sql`owner`, owner),
       query.class && like(sql`class`, query.class),
@@ -137,14 +145,15 @@ export class Jobs {
   }
 
   /** Another user's job is as good as absent. */
-  find(user: User, jobId: string): Promise<Row<'jobs'>> {
-    return this.database.db
+  async find(user: User, jobId: string): Promise<Row<'jobs'>> {
+    const job = await this.database.db
       .selectFrom('jobs')
       .selectAll()
-      .where(all([isJob(jobId), visibleTo(user)]))
-      .executeTakeFirstOrThrow(
-        () => new NotFoundException(`there is no job ${jobId} that ${user.name} may see`),
-      );
+      .where(all([isJob(jobId), visibleTo(user, 'jobs')]))
+      .executeTakeFirst();
+    if (job) return job;
+    await recordHidden(this.database.db, user, jobId);
+    throw new NotFoundException(`there is no job ${jobId} that ${user.name} may see`);
   }
 
   async describe(rows: Row<'jobs'>[]): Promise<JobSummary[]> {

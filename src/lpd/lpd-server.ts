@@ -37,7 +37,10 @@ export class LpdServer {
   async start(): Promise<void> {
     const settings = this.config.listen.lpd;
     if (!settings) return;
-    this.server = await listenTcp('lpd', settings, (socket) => this.accept(socket, settings));
+    this.server = await listenTcp('lpd', settings, (socket) => this.accept(socket, settings), {
+      tls: settings.tls,
+      refusal,
+    });
   }
 
   async stop(): Promise<void> {
@@ -73,7 +76,7 @@ export class LpdServer {
       case 'receive':
         return this.receiveJobs(client, dest, settings);
       case 'remove':
-        return connection.send(await this.queues.remove(dest, operands));
+        return connection.send(await this.queues.remove(dest, operands, client.peer));
       default:
         return connection.send(await this.queues.state(dest, operands, verb === 'longState'));
     }

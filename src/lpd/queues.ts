@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type SqlBool, sql } from 'kysely';
 import { InputError } from '../../sapi/sysout/index.js';
+import { recordOutputs } from '../audit/record.js';
 import { Database, type Tx } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { asName } from '../input/unattended.js';
@@ -9,6 +10,7 @@ import type { Condition } from '../output/conditions.js';
 import { stateOf } from '../output/describe.js';
 import { Transitions } from '../output/transitions.js';
 import { Router } from '../routing/router.js';
+import { comingBy } from '../security/origins.js';
 import { formatJobId } from '../spool/job-id.js';
 
 const MOST_ENTRIES = 1000;
@@ -64,7 +66,7 @@ export class Queues {
   }
 
   /** Anybody can claim to be root, so root has no more rights than others. No list means the oldest. */
-  async remove(dest: string, [agent, ...list]: string[]): Promise<string> {
+  async remove(dest: string, [agent, ...list]: string[], peer?: string): Promise<string> {
     if (!agent) throw new InputError('the command names no user');
     const owner = asName(agent);
     const { removed, busy } = await this.database.transaction(async (tx) => {
@@ -81,6 +83,8 @@ export class Queues {
         .execute();
       const idle = new Set<Row<'outputs'>>();
       for (const row of rows) if (await this.takeBack(tx, row)) idle.add(row);
+      const actor = { name: owner, from: comingBy('lpd', peer) };
+      await recordOutputs(tx, actor, { action: 'purge' }, [...idle]);
       await this.transitions.purge(tx, [...idle]);
       return { removed: jobsOf([...idle]), busy: jobsOf(rows.filter((row) => !idle.has(row))) };
     });

@@ -1,6 +1,9 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls, TLSSocket } from 'node:tls';
+import { Overload } from '../http/overload.js';
+import { comingBy } from '../security/origins.js';
 import { isSamePassword } from '../security/passwords.js';
+import type { Throttle } from '../security/throttle.js';
 import { Connection, LinkLost } from './connection.js';
 import type { NjeSettings } from './settings.js';
 import type { Node, Socket as NodeSocket } from './topology.js';
@@ -49,6 +52,7 @@ interface Attempt {
   deadline: number;
   /** Is told of each socket, so that a stop can end it. */
   track: (socket: Socket) => void;
+  throttle: Throttle;
 }
 
 function open(socket: Socket, { track }: Attempt): Connection {
@@ -105,7 +109,8 @@ export async function answer(
   attempt: Attempt,
   admit: (control: Control) => Node | [nak: number, why: string],
 ): Promise<SignedOn> {
-  const secure = (): Connection => open(new TLSSocket(socket, { isServer: true, ...tls }), attempt);
+  const secure = (): Connection =>
+    open(new TLSSocket(socket, { isServer: true, ...tls?.pem }), attempt);
   let connection = open(socket, attempt);
   const implicit = tls && (await connection.bytes(1, attempt.deadline, true))[0] === TLS_HANDSHAKE;
   if (implicit) connection = secure();
@@ -146,7 +151,7 @@ export async function answer(
   }
   if (!is(first, ENQUIRY)) throw new LinkLost(`${node.name} sent no SOH ENQ`);
   connection.write([ACKNOWLEDGE]);
-  const bufferSize = checked(await signonFrom(connection, attempt), 'I', node);
+  const bufferSize = await checkedSignon(connection, 'I', node, attempt);
   signOn(connection, 'J', node, attempt);
   return { connection, node, bufferSize };
 }
@@ -155,7 +160,7 @@ async function asPrimary(connection: Connection, node: Node, attempt: Attempt): 
   connection.write([ENQUIRY]);
   while (!is(await connection.buffer(attempt.deadline), ACKNOWLEDGE));
   signOn(connection, 'I', node, attempt);
-  const bufferSize = checked(await signonFrom(connection, attempt), 'J', node);
+  const bufferSize = await checkedSignon(connection, 'J', node, attempt);
   connection.write([ACKNOWLEDGE]);
   return { connection, node, bufferSize };
 }
@@ -191,8 +196,28 @@ async function signonFrom(connection: Connection, { deadline }: Attempt): Promis
 }
 
 /** Gives the size of buffer to send. */
-function checked(signon: Signon, type: 'I' | 'J', { name, settings }: Node): number {
+async function checkedSignon(
+  connection: Connection,
+  type: 'I' | 'J',
+  { name, settings }: Node,
+  attempt: Attempt,
+): Promise<number> {
+  const from = comingBy('nje', connection.socket.remoteAddress);
+  const signon = await signonFrom(connection, attempt);
   const wanted = settings.password?.verify;
+  const isRight = (password: string): Promise<boolean> =>
+    attempt.throttle
+      .verify({
+        realm: 'node',
+        name,
+        exists: true,
+        from,
+        terms: [password, signon.password],
+        check: () => isSamePassword(signon.password, password),
+      })
+      .catch((error: unknown) => {
+        throw error instanceof Overload ? new LinkLost(`${name}: ${error.message}`) : error;
+      });
   const wrong =
     signon.type !== type
       ? 'did not sign on, perhaps for a wrong password'
@@ -200,7 +225,7 @@ function checked(signon: Signon, type: 'I' | 'J', { name, settings }: Node): num
         ? `signed on as ${signon.node}`
         : signon.flags & SECURE_SIGNON
           ? 'asks for SIGNON=SECURE, which is not supported; use TLS'
-          : wanted && !isSamePassword(signon.password, wanted)
+          : wanted && !(await isRight(wanted))
             ? 'gave a wrong password'
             : signon.bufferSize < SMALLEST_BUFFER
               ? `takes buffers of only ${signon.bufferSize} bytes`

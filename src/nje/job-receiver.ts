@@ -10,6 +10,7 @@ import { JobLog } from '../jobs/job-log.js';
 import { newRun, type StoredConversion } from '../jobs/run.js';
 import { decode } from '../programs/characters.js';
 import { may, type User } from '../security/roles.js';
+import { sealed } from '../security/sealed-decks.js';
 import { Users } from '../security/users.js';
 import { createJob } from '../spool/jobs.js';
 import { SystemLog } from '../syslog/system-log.js';
@@ -70,7 +71,10 @@ export class JobReceiver {
     );
     const user = await this.ownerOf(arrival);
     const deck = await this.input.read(
-      user ?? { name: arrival.stranger, roles: ['submitter'] },
+      {
+        ...(user ?? { name: arrival.stranger, roles: ['submitter'] }),
+        from: { via: 'nje', address: neighbour },
+      },
       cards,
       {
         msgclass: CLASS.test(fields.msgclass) ? fields.msgclass : undefined,
@@ -143,7 +147,7 @@ export class JobReceiver {
         number,
         header,
         trailer,
-        deck,
+        deck: await sealed(tx, deck),
         came_from: neighbour,
         heading: node,
       })

@@ -9,6 +9,7 @@ import { Config } from '../config/config.js';
 import { clockOf, JobLog } from '../jobs/job-log.js';
 import { executionOf } from '../jobs/jobs.js';
 import { encode } from '../programs/characters.js';
+import { unsealed } from '../security/sealed-decks.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { LinkLost } from './connection.js';
 import { jobHeaderOf, marked, trailerOf } from './job-header.js';
@@ -63,7 +64,7 @@ export class JobSender {
       .executeTakeFirstOrThrow();
     const codePage = network.named(job.node)?.settings.codepage;
     const cards: Buffer[] = [];
-    for await (const records of recordsIn([kept.deck!])) {
+    for await (const records of recordsIn([await unsealed(db, kept.deck!)])) {
       for (const record of records) {
         const card = kept.header ? record : codePage && encode(record.toString(), codePage);
         if (!card)

@@ -124,7 +124,11 @@ export class Messenger {
     const roles = levels.flatMap(([role, granted]) =>
       NET && granted && !barred.includes(role) ? (role as Role) : [],
     );
-    const user: User = { name: `${message.user}@${message.from}`, roles };
+    const user: User = {
+      name: `${message.user}@${message.from}`,
+      roles,
+      from: { via: 'nje', address: message.from },
+    };
     if (message.kind === 'order' && origin) return this.order(user, message.order, origin);
     if (message.kind === 'command' && NET)
       return (await this.commands.issue(user, message.text)).lines;

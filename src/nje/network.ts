@@ -8,6 +8,7 @@ import { Bell } from '../devices/bell.js';
 import { listenTcp } from '../input/listener.js';
 import { log } from '../log.js';
 import { Router } from '../routing/router.js';
+import { Throttle } from '../security/throttle.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { SystemState } from '../system/system-state.js';
 import type { SignedOn } from './handshake.js';
@@ -51,10 +52,12 @@ export class Network {
     private readonly state: SystemState,
     private readonly sysout: SysoutSender,
     private readonly syslog: SystemLog,
+    throttle: Throttle,
     private readonly transmitter: Transmitter,
   ) {
     this.signOns = new SignOns(
       config,
+      throttle,
       (signedOn) => this.open(signedOn),
       (peer, reason) => this.failed(peer, reason),
     );

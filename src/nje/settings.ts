@@ -3,7 +3,8 @@ import { jesName } from '../../sapi/attributes.js';
 import { codePageNamed, InputError } from '../../sapi/sysout/index.js';
 import { duration, flag, listOf, oneOf, parsedBy, wholeNumber } from '../../sapi/values.js';
 import { address, asSettings } from '../config/address.js';
-import { listenerKeys, pemFile, tlsSettings } from '../input/listener.js';
+import { listenerKeys } from '../input/listener.js';
+import { pemFile, tlsSettings } from '../security/certificates.js';
 import { NODE_NAME, USUAL_RESISTANCE } from '../system/network-kinds.js';
 
 export const DEFAULT_CODE_PAGE = '1047';

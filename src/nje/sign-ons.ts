@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { InputError } from '../../sapi/sysout/index.js';
 import type { Config } from '../config/config.js';
 import { log } from '../log.js';
+import type { Throttle } from '../security/throttle.js';
 import { LinkLost } from './connection.js';
 import { answer, call, portOf, type SignedOn } from './handshake.js';
 import type { NjeSettings } from './settings.js';
@@ -20,6 +21,7 @@ export class SignOns {
 
   constructor(
     private readonly config: Config,
+    private readonly throttle: Throttle,
     private readonly signedOn: (link: SignedOn) => void,
     private readonly failed: (peer: string, reason: string) => void,
   ) {}
@@ -101,7 +103,10 @@ export class SignOns {
     const own: Socket[] = [];
     const track = (socket: Socket): void => void (own.push(socket), this.sockets.add(socket));
     try {
-      this.signedOn(await shake({ own: this.config.node, deadline: Date.now() + timeout, track }));
+      const { config, throttle } = this;
+      this.signedOn(
+        await shake({ own: config.node, deadline: Date.now() + timeout, track, throttle }),
+      );
     } catch (error) {
       if (!(error instanceof LinkLost || error instanceof InputError))
         log.error({ peer, err: error }, 'a sign-on failed');

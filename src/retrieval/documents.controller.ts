@@ -3,6 +3,7 @@ import { ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
 import type { z } from 'zod';
 import { Needs, Requester } from '../security/access.js';
+import { originOfRequest } from '../security/origins.js';
 import type { User } from '../security/roles.js';
 import { sendContent } from './downloads.js';
 import { LinkedDocuments } from './linked-documents.js';
@@ -33,6 +34,7 @@ export class DocumentsController {
     security: [],
   })
   async link(@Param('token') token: string, @Res() response: Response): Promise<void> {
-    await sendContent(response, await this.linked.open(token));
+    const from = { ...originOfRequest(response.req), via: 'link' } as const;
+    await sendContent(response, await this.linked.open(token, from));
   }
 }

@@ -3,10 +3,12 @@ import { narrowed, passwordOf } from '../../writers/delivery/instructions.js';
 import { optionsFor } from '../../writers/delivery/protection.js';
 import { Renderer } from '../../writers/rendering/renderer.js';
 import { variablesOf } from '../../writers/templates.js';
+import { pairs, recordOutputs } from '../audit/record.js';
 import { Database } from '../checkpoint/database.js';
 import { Config } from '../config/config.js';
 import { describeOutputs } from '../output/describe.js';
 import { Links } from '../routing/links.js';
+import type { Origin } from '../security/roles.js';
 import { ContentStore } from '../spool/content-store.js';
 import { type Content, named } from './retrieval.js';
 
@@ -21,7 +23,7 @@ export class LinkedDocuments {
     private readonly renderer: Renderer,
   ) {}
 
-  async open(token: string): Promise<Content> {
+  async open(token: string, from: Origin): Promise<Content> {
     const { db } = this.database;
     const claim = await this.links.check(db, token);
     const delivery = await db
@@ -48,6 +50,8 @@ export class LinkedDocuments {
       options,
       variablesOf(output, dataSets, delivery.id, '', options),
     );
+    const detail = pairs({ delivery: delivery.id });
+    await recordOutputs(db, { name: '', from }, { action: 'read', detail }, [whole]);
     return named(
       output,
       this.renderer.rendition({

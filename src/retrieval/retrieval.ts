@@ -9,13 +9,17 @@ import { flag, listOf, oneOf, wholeNumber } from '../../sapi/values.js';
 import { safeFileName } from '../../writers/templates.js';
 import { renderOptions } from '../../writers/formats/options.js';
 import { Renderer, type Rendition } from '../../writers/rendering/renderer.js';
+import { pairs, recordOutputs } from '../audit/record.js';
 import { Database } from '../checkpoint/database.js';
+import type { Row } from '../checkpoint/tables.js';
 import { contains, period, searchText } from '../http/filters.js';
 import { Paging, sortKeys } from '../http/paging.js';
 import { all, any, IN_STATE, JOB_ID, meets } from '../output/conditions.js';
 import { describeOutputs } from '../output/describe.js';
 import { type DeliveryHistory, historyOf } from '../routing/history.js';
-import { type User, visibleTo } from '../security/roles.js';
+import type { User } from '../security/roles.js';
+import { withoutFolders } from '../security/server-paths.js';
+import { visibleTo } from '../security/visibility.js';
 import { ContentStore } from '../spool/content-store.js';
 
 const paging = new Paging('id', {
@@ -74,7 +78,7 @@ export class Retrieval {
       .selectFrom('outputs')
       .selectAll()
       .select(page.place.as('place'))
-      .where(all([visibleTo(user), meets(criteria), page.after]))
+      .where(all([visibleTo(user, 'outputs'), meets(criteria), page.after]))
       .$if(find !== undefined, (it) => it.where(contains(find!, sql`jobname`, sql`title`, JOB_ID)))
       .$if(state !== undefined, (it) => it.where(any(state!.map((one) => IN_STATE[one]))))
       .$if(failed !== undefined, (it) => it.where('hold_reason', failed ? 'is not' : 'is', null))
@@ -83,12 +87,15 @@ export class Retrieval {
       .orderBy(page.order)
       .limit(limit + 1)
       .execute();
-    return { items: await describeOutputs(db, rows.slice(0, limit)), next: page.next(rows) };
+    return { items: await this.describe(user, rows.slice(0, limit)), next: page.next(rows) };
   }
 
   async detail(user: User, id: string): Promise<OutputDetail> {
     const output = await this.find(user, id);
-    return { ...output, deliveries: await historyOf(this.database.db, sql`output_id = ${id}`) };
+    return {
+      ...output,
+      deliveries: await historyOf(this.database.db, user, sql`output_id = ${id}`),
+    };
   }
 
   async content(
@@ -107,22 +114,41 @@ export class Retrieval {
       pages: pages ? parsePageRange(pages) : undefined,
       read: (dataSet, at) => this.contents.read(dataSet, at),
     });
+    await this.recordRead(user, [output], { format: rendition.extension, pages, dataset });
     return named(output, rendition, true);
+  }
+
+  /** Gives an output whose pages the user is about to see, and records that. */
+  async open(user: User, id: string, how: object): Promise<Output> {
+    const output = await this.find(user, id);
+    await this.recordRead(user, [output], how);
+    return output;
+  }
+
+  recordRead(user: User, outputs: { id: string }[], how: object): Promise<void> {
+    return recordOutputs(this.database.db, user, { action: 'read', detail: pairs(how) }, outputs);
   }
 
   /** Another user's output is as good as absent. */
   async find(user: User, id: string): Promise<Output> {
     const { db } = this.database;
-    const rows = spoolId.safeParse(id).success
+    const valid = spoolId.safeParse(id).success;
+    const rows = valid
       ? await db
           .selectFrom('outputs')
           .selectAll()
           .where('id', '=', Number(id))
-          .where(visibleTo(user))
+          .where(visibleTo(user, 'outputs'))
           .execute()
       : [];
-    const [output] = await describeOutputs(db, rows);
-    if (!output) throw new NotFoundException(`there is no output ${id} that ${user.name} may see`);
-    return output;
+    const [output] = await this.describe(user, rows);
+    if (output) return output;
+    if (valid) await recordOutputs(db, user, { action: 'read', refused: true }, [{ id }]);
+    throw new NotFoundException(`there is no output ${id} that ${user.name} may see`);
+  }
+
+  private async describe(user: User, rows: Row<'outputs'>[]): Promise<Output[]> {
+    const outputs = await describeOutputs(this.database.db, rows);
+    return outputs.map((one) => ({ ...one, holdReason: withoutFolders(user, one.holdReason) }));
   }
 }

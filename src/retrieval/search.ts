@@ -43,6 +43,7 @@ export class Search {
     const outputs = await this.retrieval.list(user, query);
     const items: SearchResults['items'] = [];
     let read = 0;
+    let { next } = outputs;
     for (const { id, jobId, jobname, title, createdAt, dataSets, bytes } of outputs.items) {
       const hits = await this.renderer.scan(
         'find',
@@ -50,8 +51,12 @@ export class Search {
         { dataSets, read: (dataSet, at) => this.contents.read(dataSet, at) },
       );
       if (hits.length > 0) items.push({ id, jobId, jobname, title, createdAt, hits });
-      if ((read += bytes) > BYTES_PER_CALL) return { items, next: id };
+      if ((read += bytes) > BYTES_PER_CALL) {
+        next = id;
+        break;
+      }
     }
-    return { items, next: outputs.next };
+    await this.retrieval.recordRead(user, items, { view: 'search' });
+    return { items, next };
   }
 }

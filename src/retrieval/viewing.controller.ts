@@ -27,7 +27,9 @@ export class ViewingController {
     @Param('id') id: string,
     @Query({ schema: sheetsQuery }) query: z.output<typeof sheetsQuery>,
   ): Promise<Proofs> {
-    return this.viewing.sheets(await this.retrieval.find(user, id), query);
+    const { first, last } = query.pages;
+    const how = { view: 'sheets', pages: `${first}-${last}` };
+    return this.viewing.sheets(await this.retrieval.open(user, id, how), query);
   }
 
   @Get('outputs/:id/records')
@@ -37,7 +39,8 @@ export class ViewingController {
     @Param('id') id: string,
     @Query({ schema: recordsQuery }) query: z.output<typeof recordsQuery>,
   ): Promise<PageRecords> {
-    return this.viewing.records(await this.retrieval.find(user, id), query);
+    const how = { view: 'records', pages: query.page };
+    return this.viewing.records(await this.retrieval.open(user, id, how), query);
   }
 
   @Get('outputs/:id/search')
@@ -47,7 +50,8 @@ export class ViewingController {
     @Param('id') id: string,
     @Query({ schema: findQuery }) query: z.output<typeof findQuery>,
   ): Promise<{ items: Hit[] }> {
-    return { items: await this.viewing.find(await this.retrieval.find(user, id), query) };
+    const output = await this.retrieval.open(user, id, { view: 'search' });
+    return { items: await this.viewing.find(output, query) };
   }
 
   @Get('forms')

@@ -43,14 +43,19 @@ export class RjeServer {
     const settings = this.config.listen.rje;
     if (!settings) return;
     this.watching = this.sessions.watch(this.stopped.signal);
-    this.server = await listenTcp('rje', settings, (socket) => {
-      const line = new Line(socket, settings.timeout);
-      const served = this.serve(line).catch(reasonFor);
-      this.lines.set(
-        line,
-        served.finally(() => this.lines.delete(line)),
-      );
-    });
+    this.server = await listenTcp(
+      'rje',
+      settings,
+      (socket) => {
+        const line = new Line(socket, settings.timeout);
+        const served = this.serve(line).catch(reasonFor);
+        this.lines.set(
+          line,
+          served.finally(() => this.lines.delete(line)),
+        );
+      },
+      { tls: settings.tls },
+    );
   }
 
   async stop(): Promise<void> {

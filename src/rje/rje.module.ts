@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { CommandsModule } from '../commands/commands.module.js';
 import { DevicesModule } from '../devices/devices.module.js';
 import { JobsModule } from '../jobs/jobs.module.js';
+import { SecurityModule } from '../security/security.module.js';
 import { SyslogModule } from '../syslog/syslog.module.js';
 import { SystemModule } from '../system/system.module.js';
 import { RemoteMessages } from './messages.js';
@@ -10,7 +11,7 @@ import { RjeServer } from './rje-server.js';
 import { RemoteSessions } from './sessions.js';
 
 @Module({
-  imports: [CommandsModule, DevicesModule, JobsModule, SyslogModule, SystemModule],
+  imports: [CommandsModule, DevicesModule, JobsModule, SecurityModule, SyslogModule, SystemModule],
   providers: [RemoteInput, RemoteMessages, RjeServer, RemoteSessions],
 })
 export class RjeModule {}

@@ -4,6 +4,7 @@ import type { Config } from '../config/config.js';
 import { Bell } from '../devices/bell.js';
 import { Encoder, folded, trimmed } from '../devices/unit-records.js';
 import type { Unit, UnitFile, UnitRecord, Workstation } from '../devices/workstation.js';
+import { comingBy } from '../security/origins.js';
 import type { RemoteUser } from '../security/roles.js';
 import type { SystemLog } from '../syslog/system-log.js';
 import type { Remote } from '../system/remote-kinds.js';
@@ -60,7 +61,12 @@ export class Session implements Workstation {
     private readonly multileaving: boolean,
   ) {
     this.name = `RMT${number}`;
-    this.user = { name: this.name, roles: ['submitter'], remote: number };
+    this.user = {
+      name: this.name,
+      roles: ['submitter'],
+      remote: number,
+      from: comingBy('rje', line.peer),
+    };
     this.gone = line.ended;
     this.outbox = new Outbox(this.gone, () => (this.touch(), line.bell.ring()));
     this.codePage = codePageNamed(remote.CODEPAGE);

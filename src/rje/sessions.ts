@@ -7,8 +7,11 @@ import { Config } from '../config/config.js';
 import { Bell } from '../devices/bell.js';
 import { Devices } from '../devices/devices.js';
 import { SignOns } from '../devices/sign-ons.js';
+import { Overload } from '../http/overload.js';
 import { log } from '../log.js';
+import { comingBy } from '../security/origins.js';
 import { isSamePassword } from '../security/passwords.js';
+import { Throttle } from '../security/throttle.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { SystemState } from '../system/system-state.js';
 import { type Line, LineEnd } from './line.js';
@@ -54,6 +57,7 @@ export class RemoteSessions {
     private readonly signOns: SignOns,
     private readonly state: SystemState,
     private readonly syslog: SystemLog,
+    private readonly throttle: Throttle,
   ) {
     this.services = { commands, config, input, messages, syslog };
   }
@@ -80,7 +84,7 @@ export class RemoteSessions {
 
   /** Throws a `Refusal`. Whatever else happens, `end` must follow for the line. */
   async signOn(line: Line, bytes: Buffer, multileaving: boolean): Promise<Session> {
-    const number = this.authenticate(bytes);
+    const number = await this.authenticate(line, bytes);
     const remote = this.config.jes.RMT.get(number)!;
     const twice = new Refusal(`RMT${number} IS SIGNED ON ALREADY`);
     if (!remote.START) throw new Refusal(`RMT${number} IS DRAINED`);
@@ -117,7 +121,7 @@ export class RemoteSessions {
   }
 
   /** Gives the remote's number. */
-  private authenticate(bytes: Buffer): string {
+  private async authenticate({ peer }: Line, bytes: Buffer): Promise<string> {
     const read = (codePage: string) =>
       readSignOn(codePageNamed(codePage).decode(bytes, 0, bytes.length));
     // The name is the same in every code page, but the signs of a password are not.
@@ -125,11 +129,25 @@ export class RemoteSessions {
     if (!number) throw new Refusal('THE FIRST CARD MUST BE /*SIGNON, WITH REMOTEn IN COLUMN 16');
     const told = 'THE NAME OR THE PASSWORD IS WRONG';
     const [remote, settings] = [this.config.jes.RMT.get(number), this.config.remotes[number]];
-    if (!remote || !settings) throw new Refusal(`THERE IS NO RMT${number}`, told);
-    const { password } = settings;
-    const given = read(remote.CODEPAGE)?.passwords ?? [];
-    if (password && !given.some((one) => isSamePassword(one.toUpperCase(), password.toUpperCase())))
-      throw new Refusal(`THE PASSWORD OF RMT${number} IS WRONG`, told);
+    const exists = Boolean(remote && settings);
+    const wanted = settings?.password?.toUpperCase();
+    if (exists && !wanted) return number;
+    const given = read(remote?.CODEPAGE ?? '1047')?.passwords ?? [];
+    const right = await this.throttle
+      .verify({
+        realm: 'remote',
+        name: `RMT${number}`,
+        exists,
+        from: comingBy('rje', peer),
+        terms: [exists, wanted, given],
+        check: () => exists && given.some((one) => isSamePassword(one.toUpperCase(), wanted!)),
+      })
+      .catch((error: unknown) => {
+        throw error instanceof Overload ? new Refusal(error.message.toUpperCase()) : error;
+      });
+    if (!exists || !this.config.jes.RMT.has(number))
+      throw new Refusal(`THERE IS NO RMT${number}`, told);
+    if (!right) throw new Refusal(`THE PASSWORD OF RMT${number} IS WRONG`, told);
     return number;
   }
 }

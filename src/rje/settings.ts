@@ -3,15 +3,22 @@ import { InputError } from '../../sapi/sysout/index.js';
 import { byteSize } from '../../sapi/values.js';
 import { asSettings } from '../config/address.js';
 import { listenerKeys } from '../input/listener.js';
+import { tlsSettings } from '../security/certificates.js';
 import { changesBy, initialValues, type Values } from '../system/kind.js';
 import { REMOTE_KINDS, remoteNumberOf } from '../system/remote-kinds.js';
 import { normalised, operandOf } from '../system/syntax.js';
 
-export const rjeSettings = z.preprocess(
-  asSettings,
-  z.strictObject({ ...listenerKeys, maxSize: byteSize.optional() }),
-);
-export type RjeSettings = z.output<typeof rjeSettings>;
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types -- a schema's type is inferred
+export const rjeSettings = (folder: string) =>
+  z.preprocess(
+    asSettings,
+    z.strictObject({
+      ...listenerKeys,
+      tls: tlsSettings(folder).optional(),
+      maxSize: byteSize.optional(),
+    }),
+  );
+export type RjeSettings = z.output<ReturnType<typeof rjeSettings>>;
 
 /** By number. The password is no keyword, because those are displayed, logged and stored. */
 export type RemoteSettings = Record<string, { password?: string; values: Values }>;

@@ -2,6 +2,8 @@ import type { Expression, SqlBool } from 'kysely';
 import type { Instructions } from '../../writers/delivery/instructions.js';
 import type { Queries } from '../checkpoint/database.js';
 import type { AttemptOutcome, DeliveryState } from '../checkpoint/tables.js';
+import type { User } from '../security/roles.js';
+import { withoutFolders } from '../security/server-paths.js';
 import { formatJobId } from '../spool/job-id.js';
 
 export interface Attempt {
@@ -37,6 +39,7 @@ export interface DeliveryHistory {
 /** Deliveries with every attempt. `where` may also name columns of their outputs. */
 export async function historyOf(
   db: Queries,
+  reader: User,
   where: Expression<SqlBool>,
   order: 'asc' | 'desc' = 'asc',
   limit?: number,
@@ -84,7 +87,7 @@ export async function historyOf(
       target,
       ...times,
       outcome: outcome ?? undefined,
-      message: message ?? undefined,
+      message: withoutFolders(reader, message ?? undefined),
     });
   }
   return rows.map(({ id, sequence, jobname, rule, target, state, ...row }) => ({
@@ -98,7 +101,7 @@ export async function historyOf(
     field: (row.instructions as Instructions).part?.field,
     pages: pagesText(row.instructions),
     state,
-    reason: row.reason ?? undefined,
+    reason: withoutFolders(reader, row.reason ?? undefined),
     nextAttemptAt: state === 'waiting' ? row.due_at.toISOString() : undefined,
     attempts: attempts.get(id)!,
   }));

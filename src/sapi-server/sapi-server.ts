@@ -55,8 +55,10 @@ export class SapiServer {
             throw error;
           });
       },
-      count: async (select) => this.bulk.count(parseRequest(selection, select, 'badSelection')),
-      bulkModify: async (request) => this.bulk.modify(parseRequest(bulkModifyRequest, request)),
+      count: async (select) =>
+        this.bulk.count(caller, parseRequest(selection, select, 'badSelection')),
+      bulkModify: async (request) =>
+        this.bulk.modify(caller, parseRequest(bulkModifyRequest, request)),
     };
   }
 

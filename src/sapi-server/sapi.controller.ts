@@ -7,11 +7,14 @@ import * as contract from '../../sapi/contract.js';
 import { RAW } from '../../writers/formats/index.js';
 import { renderOptions } from '../../writers/formats/options.js';
 import { Renderer } from '../../writers/rendering/renderer.js';
+import { pairs, recordOutputs } from '../audit/record.js';
+import { Database } from '../checkpoint/database.js';
 import { Takes } from '../http/openapi.js';
 import { sendBytes, whenClosed } from '../http/responses.js';
 import { Needs, Requester } from '../security/access.js';
 import type { User } from '../security/roles.js';
 import { ContentStore } from '../spool/content-store.js';
+import { callerOf } from './callers.js';
 import { parseRequest } from './requests.js';
 import { SapiServer } from './sapi-server.js';
 
@@ -20,11 +23,12 @@ const readQuery = contract.readRequest
   .extend(renderOptions.shape);
 
 @ApiTags('SAPI')
-@Needs('sapi')
+@Needs('browse')
 @Controller('api/v1/sapi')
 export class SapiController {
   constructor(
     private readonly contents: ContentStore,
+    private readonly database: Database,
     private readonly renderer: Renderer,
     private readonly server: SapiServer,
   ) {}
@@ -58,6 +62,7 @@ export class SapiController {
   }
 
   @Post('bulk-modify')
+  @Needs('sapi')
   @HttpCode(200)
   @ApiOperation({ summary: 'Change, hold, release or delete every match that is not busy' })
   @Takes(contract.bulkModifyRequest)
@@ -81,7 +86,9 @@ export class SapiController {
     @Res() response: Response,
   ): Promise<void> {
     parseRequest(contract.readRequest, { thread, dataSet: id });
-    const { output, dataSet } = await this.server.inHand({ user: user.name }, thread, id);
+    const { output, dataSet } = await this.server.inHand(callerOf(user), thread, id);
+    const detail = pairs({ format, dataset: dataSet.number });
+    await recordOutputs(this.database.db, user, { action: 'read', detail }, [output]);
     // A writer reads at its printer's pace, and may pause for as long as the paper is out.
     response.socket?.setTimeout(0).setKeepAlive(true, 60_000);
     if (format === 'raw') {
@@ -102,7 +109,7 @@ export class SapiController {
     return sendBytes(response, rendition.bytes(), { 'content-type': rendition.contentType });
   }
 
-  private sapi({ name }: User): contract.Sapi {
-    return this.server.for({ user: name });
+  private sapi(user: User): contract.Sapi {
+    return this.server.for(callerOf(user));
   }
 }

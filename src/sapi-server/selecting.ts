@@ -22,12 +22,17 @@ export function named(select: Selection): Condition {
   return all([meets(select), select.token ? sql`id = ${select.token}` : sql`true`]);
 }
 
-export async function checkToken(db: Queries, { token }: Selection): Promise<void> {
+export async function checkToken(
+  db: Queries,
+  { token }: Pick<Selection, 'token'>,
+  reach: Condition,
+): Promise<void> {
   if (!token) return;
   const found = await db
     .selectFrom('outputs')
     .select('id')
     .where('id', '=', Number(token))
+    .where(reach)
     .executeTakeFirst();
   if (!found) throw new SapiError('unknownToken', `there is no output ${token} on the spool`);
 }
@@ -41,10 +46,12 @@ export async function lockNext(
   tx: Tx,
   select: Selection,
   who: string[],
-  except?: number,
+  except: number | undefined,
+  reach: Condition,
 ): Promise<Row<'outputs'> | undefined> {
   const offered = all([
     selected(select, 'ready'),
+    reach,
     sql`hold_reason is null`,
     select.token ? sql`true` : sql`(skipped_by is null or not skipped_by && ${who})`,
     except === undefined ? sql`true` : sql`id <> ${except}`,

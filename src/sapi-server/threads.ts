@@ -11,6 +11,7 @@ import type {
 } from '../../sapi/contract.js';
 import type { Output } from '../../sapi/output.js';
 import { SapiError } from '../../sapi/sapi-error.js';
+import { pairs, recordOutputs } from '../audit/record.js';
 import { Database, fromNow, type Queries, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import type { InHand, Row } from '../checkpoint/tables.js';
@@ -18,17 +19,16 @@ import { log } from '../log.js';
 import { describeOutput } from '../output/describe.js';
 import { updateOutput } from '../output/transitions.js';
 import { Deliveries } from '../routing/deliveries.js';
+import { demand } from '../security/access.js';
+import { may, type User } from '../security/roles.js';
+import { type Caller, reachOf } from './callers.js';
 import { deliveriesIn, Dispositions, doneBefore, skipNames } from './dispositions.js';
 import { checkToken, lockNext } from './selecting.js';
 
 type Thread = Row<'sapi_threads'>;
 export type PutGet = z.output<typeof putGetRequest>;
 
-/** Who calls SAPI: a user over HTTP, or a writer inside a host. */
-export interface Caller {
-  user: string;
-  member?: number;
-}
+export type { Caller };
 
 /** SAPI threads and their leases. Each call is one transaction, with the thread's row locked. */
 @Injectable()
@@ -54,14 +54,17 @@ export class Threads {
       const thread = request.thread
         ? await findThread(tx, caller, request.thread, true)
         : newThread(caller, request);
-      if (request.get) await checkToken(tx, request.get);
+      const { person } = caller;
+      if (person && !thread.read_only) demand(person, 'sapi');
+      if (request.get) await checkToken(tx, request.get, reachOf(caller));
       let suspended = except;
       // As in JES2, the first call of a thread has nothing to dispose of.
       if (request.put && request.thread) {
         if (request.put.action === 'checkpoint') suspended = thread.in_hand?.output;
+        if (person) await recordPut(tx, person, thread.in_hand, request.put);
         thread.in_hand = await this.dispositions.put(tx, thread, request.put);
       }
-      const work = await this.get(tx, thread, request, suspended);
+      const work = await this.get(tx, caller, thread, request, suspended);
       if (!work && request.end) {
         if (request.thread) await this.end(tx, thread, 'finish');
         return {};
@@ -87,6 +90,7 @@ export class Threads {
   ): Promise<void> {
     return this.database.transaction(async (tx) => {
       const { in_hand: hand, lease, read_only } = await findThread(tx, caller, id, true);
+      if (caller.person && !read_only) demand(caller.person, 'sapi');
       const meant = hand && deliveriesIn(hand).find((one) => one === (delivery ?? one));
       if ((checkpoint && (!hand || hand.delivery || read_only)) || (progress && !meant)) {
         throw new SapiError(
@@ -118,6 +122,9 @@ export class Threads {
     const { db } = this.database;
     const { in_hand: hand } = await findThread(db, caller, id, false);
     if (!hand) throw new SapiError('logicError', 'the thread has no data set in hand');
+    // A grant may have been taken back since the thread selected it.
+    if (caller.person && !may(caller.person, 'readAll'))
+      await checkToken(db, { token: String(hand.output) }, reachOf(caller));
     return outputIn(db, hand);
   }
 
@@ -161,6 +168,7 @@ export class Threads {
 
   private async get(
     tx: Tx,
+    caller: Caller,
     thread: Thread,
     { get, getDelivery, batch }: PutGet,
     except?: number,
@@ -173,7 +181,13 @@ export class Threads {
       return workOf(await outputIn(tx, hand), hand, assignments);
     }
     if (get) {
-      const row = await lockNext(tx, get, Object.values(skipNames(thread)), except);
+      const row = await lockNext(
+        tx,
+        get,
+        Object.values(skipNames(thread)),
+        except,
+        reachOf(caller),
+      );
       if (!row) return undefined;
       if (get.token && row.skipped_by) await updateOutput(tx, row.id, { skipped_by: null });
       // A read-only thread browses, and so starts at the beginning.
@@ -205,6 +219,18 @@ export class Threads {
       .where(sql<boolean>`${thread.id} = any(skipped_by)`)
       .execute();
   }
+}
+
+/** A delivery has its own history, and output that is merely kept has not changed. */
+async function recordPut(
+  tx: Tx,
+  person: User,
+  hand: InHand | null,
+  { action, change, dataSet }: NonNullable<PutGet['put']>,
+): Promise<void> {
+  if (!hand || hand.delivery || (action === 'keep' && !change)) return;
+  const detail = `${action} ${pairs({ dataSet, ...change })}`;
+  await recordOutputs(tx, person, { action: 'change', detail }, [{ id: hand.output }]);
 }
 
 function newThread({ user, member }: Caller, { start }: PutGet): Thread {

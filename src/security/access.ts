@@ -6,15 +6,20 @@ import {
   Injectable,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
-import type { Request } from 'express';
+import type { Request, Response } from 'express';
+import { record } from '../audit/record.js';
+import { Database, type Queries } from '../checkpoint/database.js';
+import { Refusal } from '../programs/program.js';
 import { Authenticator } from './authenticator.js';
-import { credentialsOf } from './credentials.js';
+import { RequestLimits } from './request-limits.js';
 import { may, type Permission, rolesWith, type User } from './roles.js';
 
 /** Declares a route's permission. A route without one is closed to everybody. */
 export const Needs = Reflector.createDecorator<Permission | 'nothing'>();
 
 const users = new WeakMap<Request, User>();
+
+export const requesterOf = (request: Request): User | undefined => users.get(request);
 
 /** The user who made the request. */
 export const Requester = createParamDecorator((_data: unknown, context: ExecutionContext) =>
@@ -28,10 +33,27 @@ export function demand(user: User, permission: Permission): void {
   );
 }
 
+/** Whether an error says that a user lacks the right to something. */
+export const isDenial = (error: unknown): error is Error =>
+  error instanceof ForbiddenException ||
+  (error instanceof Refusal && error.reason === 'notAllowed');
+
+export function recordDenial(
+  db: Queries,
+  user: User,
+  { method, path }: Request,
+  { message }: Error,
+): Promise<void> {
+  const detail = `${method} ${path}: ${message}`;
+  return record(db, user, { action: 'request', refused: true, detail });
+}
+
 @Injectable()
 export class AccessGuard implements CanActivate {
   constructor(
     private readonly authenticator: Authenticator,
+    private readonly database: Database,
+    private readonly limits: RequestLimits,
     private readonly reflector: Reflector,
   ) {}
 
@@ -44,8 +66,14 @@ export class AccessGuard implements CanActivate {
     if (permission === 'nothing') return true;
     const request = context.switchToHttp().getRequest<Request>();
     refuseCrossSite(request);
-    const user = await this.authenticator.authenticate(credentialsOf(request));
-    demand(user, permission);
+    const user = await this.authenticator.authenticate(request);
+    this.limits.admit(user.name, context.switchToHttp().getResponse<Response>());
+    try {
+      demand(user, permission);
+    } catch (error) {
+      await recordDenial(this.database.db, user, request, error as Error);
+      throw error;
+    }
     users.set(request, user);
     return true;
   }

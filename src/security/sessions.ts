@@ -26,7 +26,7 @@ export class Sessions {
       throw new UnauthorizedException('log in with a user name and password (Basic)');
     const service = cookie === WEB_COOKIE ? 'web' : 'zosmf';
     const [label, expiresIn] = [LOG_IN_LABELS[service], this.config[service].session];
-    const { token } = await this.users.issueToken(user.name, { label, expiresIn });
+    const { token } = await this.users.issueToken(user.name, { label, expiresIn }, user, 'login');
     const { db } = this.database;
     const oldest = db
       .selectFrom('tokens')

@@ -4,10 +4,10 @@ import { z } from 'zod';
 import { jesName } from '../../sapi/attributes.js';
 import { duration, listOf, oneOf } from '../../sapi/values.js';
 import { demand, Needs, Requester } from './access.js';
-import { ROLES, type User } from './roles.js';
+import { ROLES, shown, type User } from './roles.js';
 import { type Token, Users } from './users.js';
 
-const name = jesName().regex(
+export const name = jesName().regex(
   /^[A-Z0-9@#$][A-Z0-9@#$._-]*$/,
   'a user name has letters, digits and @ # $ . _ -',
 );
@@ -32,7 +32,7 @@ const newToken = z
   .prefault({});
 
 /** Users look after their own password and tokens. Anything more takes an admin. */
-function own(user: User, subject: string): string {
+export function own(user: User, subject: string): string {
   if (user.name !== subject) demand(user, 'manageUsers');
   return subject;
 }
@@ -46,7 +46,7 @@ export class UsersController {
   @Needs('read')
   @ApiOperation({ summary: 'The user who is logged in' })
   me(@Requester() user: User): User {
-    return user;
+    return shown(user);
   }
 
   @Get('users')
@@ -59,8 +59,11 @@ export class UsersController {
   @Post('users')
   @Needs('manageUsers')
   @ApiOperation({ summary: 'Add a user' })
-  add(@Body({ schema: newUser }) user: z.output<typeof newUser>): Promise<User> {
-    return this.users.add(user);
+  add(
+    @Requester() user: User,
+    @Body({ schema: newUser }) added: z.output<typeof newUser>,
+  ): Promise<User> {
+    return this.users.add(added, user);
   }
 
   @Patch('users/:name')
@@ -72,15 +75,15 @@ export class UsersController {
     @Body({ schema: userChange }) change: z.output<typeof userChange>,
   ): Promise<User> {
     if (change.roles) demand(user, 'manageUsers');
-    return this.users.change(own(user, subject), change);
+    return this.users.change(own(user, subject), change, user);
   }
 
   @Delete('users/:name')
   @HttpCode(204)
   @Needs('manageUsers')
   @ApiOperation({ summary: 'Remove a user, with their tokens' })
-  remove(@Param('name', { schema: name }) subject: string): Promise<void> {
-    return this.users.remove(subject);
+  remove(@Requester() user: User, @Param('name', { schema: name }) subject: string): Promise<void> {
+    return this.users.remove(subject, user);
   }
 
   @Get('users/:name/tokens')
@@ -101,7 +104,7 @@ export class UsersController {
     @Param('name', { schema: name }) subject: string,
     @Body({ schema: newToken }) token: z.output<typeof newToken>,
   ): Promise<Token> {
-    return this.users.issueToken(own(user, subject), token);
+    return this.users.issueToken(own(user, subject), token, user);
   }
 
   @Delete('users/:name/tokens/:id')
@@ -113,6 +116,6 @@ export class UsersController {
     @Param('name', { schema: name }) subject: string,
     @Param('id', { schema: z.uuid('is no id of a token') }) id: string,
   ): Promise<void> {
-    return this.users.revokeToken(own(user, subject), id);
+    return this.users.revokeToken(own(user, subject), id, user);
   }
 }

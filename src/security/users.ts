@@ -1,8 +1,10 @@
 import { ConflictException, Injectable, NotFoundException } from '@nestjs/common';
 import { sql } from 'kysely';
+import { type Actor, record } from '../audit/record.js';
 import { Database, fromNow, type Queries, type Tx } from '../checkpoint/database.js';
+import { forgiveUser } from './login-attempts.js';
 import { generateToken, hashPassword, hashToken } from './passwords.js';
-import type { Role, User } from './roles.js';
+import { HOST_USER, type Role, type User } from './roles.js';
 
 export interface Token {
   id: string;
@@ -20,7 +22,8 @@ const TOKEN_COLUMNS = [
   'created_at as createdAt',
   'expires_at as expiresAt',
 ] as const;
-const noSuchUser = (name: string): Error => new NotFoundException(`there is no user ${name}`);
+export const noSuchUser = (name: string): Error =>
+  new NotFoundException(`there is no user ${name}`);
 
 @Injectable()
 export class Users {
@@ -39,21 +42,28 @@ export class Users {
   async named(name: string): Promise<User> {
     const row = await this.database.db
       .selectFrom('users')
-      .select('roles')
+      .select(['roles', 'grants'])
       .where('name', '=', name)
       .executeTakeFirst();
-    return { name, roles: (row?.roles ?? []) as Role[] };
+    return { name, roles: (row?.roles ?? []) as Role[], grants: row?.grants };
   }
 
   /** A user without a password can use tokens only. */
-  async add({ name, roles, password }: User & { password?: string }): Promise<User> {
-    const added = await this.database.db
-      .insertInto('users')
-      .values({ name, roles, password_hash: password ? await hashPassword(password) : null })
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    if (!added.numInsertedOrUpdatedRows)
-      throw new ConflictException(`the user ${name} exists already`);
+  async add(
+    { name, roles, password }: User & { password?: string },
+    by: Actor = HOST_USER,
+  ): Promise<User> {
+    const hash = password ? await hashPassword(password) : null;
+    await this.database.transaction(async (tx) => {
+      const added = await tx
+        .insertInto('users')
+        .values({ name, roles, password_hash: hash })
+        .onConflict((conflict) => conflict.doNothing())
+        .executeTakeFirst();
+      if (!added.numInsertedOrUpdatedRows)
+        throw new ConflictException(`the user ${name} exists already`);
+      await record(tx, by, { action: 'user', detail: `added ${name} as ${roles.join()}` });
+    });
     return { name, roles };
   }
 
@@ -63,24 +73,34 @@ export class Users {
     if (!reset && (await db.selectFrom('users').select('name').limit(1).executeTakeFirst()))
       return false;
     const admin = { roles: ['admin'], password_hash: await hashPassword(password) };
-    const written = await db
-      .insertInto('users')
-      .values({ name: FIRST_USER, ...admin })
-      .onConflict((conflict) =>
-        reset ? conflict.column('name').doUpdateSet(admin) : conflict.doNothing(),
-      )
-      .executeTakeFirst();
-    if (reset) await endLogIns(db, FIRST_USER);
-    return Boolean(written.numInsertedOrUpdatedRows);
+    return this.database.transaction(async (tx) => {
+      const written = await tx
+        .insertInto('users')
+        .values({ name: FIRST_USER, ...admin })
+        .onConflict((conflict) =>
+          reset ? conflict.column('name').doUpdateSet(admin) : conflict.doNothing(),
+        )
+        .executeTakeFirst();
+      if (!written.numInsertedOrUpdatedRows) return false;
+      if (reset) await endLogIns(tx, FIRST_USER);
+      const detail = `${reset ? 'reset' : 'added'} ${FIRST_USER} as admin`;
+      await record(tx, HOST_USER, { action: 'user', detail });
+      return true;
+    });
   }
 
   async change(
     name: string,
     { roles, password }: { roles?: Role[]; password?: string },
+    by: Actor,
   ): Promise<User> {
     const hash = password && (await hashPassword(password));
     return this.keepingAnAdmin(async (tx) => {
-      if (hash) await endLogIns(tx, name);
+      if (hash) {
+        await endLogIns(tx, name);
+        await record(tx, by, { action: 'user', detail: `set the password of ${name}` });
+      }
+      if (roles) await record(tx, by, { action: 'user', detail: `made ${name} ${roles.join()}` });
       return tx
         .updateTable('users')
         .set({ name, roles, password_hash: hash })
@@ -92,14 +112,15 @@ export class Users {
   }
 
   /** The user's output stays on the spool. */
-  async remove(name: string): Promise<void> {
-    await this.keepingAnAdmin((tx) =>
-      tx
+  async remove(name: string, by: Actor): Promise<void> {
+    await this.keepingAnAdmin(async (tx) => {
+      await tx
         .deleteFrom('users')
         .where('name', '=', name)
         .returning('name')
-        .executeTakeFirstOrThrow(() => noSuchUser(name)),
-    );
+        .executeTakeFirstOrThrow(() => noSuchUser(name));
+      await record(tx, by, { action: 'user', detail: `removed ${name}` });
+    });
   }
 
   tokens(name: string): Promise<Token[]> {
@@ -112,37 +133,44 @@ export class Users {
   }
 
   /** Only a hash is kept, so this is the one time that the token can be seen. */
-  async issueToken(
+  issueToken(
     name: string,
     { label, expiresIn }: { label: string; expiresIn?: number },
+    by: Actor,
+    action: 'user' | 'login' = 'user',
   ): Promise<Token & { token: string }> {
-    const { db } = this.database;
-    await db
-      .selectFrom('users')
-      .select('name')
-      .where('name', '=', name)
-      .executeTakeFirstOrThrow(() => noSuchUser(name));
-    const token = generateToken();
-    const row = await db
-      .insertInto('tokens')
-      .values({
-        user_name: name,
-        label,
-        secret_hash: hashToken(token),
-        expires_at: expiresIn === undefined ? null : fromNow(expiresIn),
-      })
-      .returning(TOKEN_COLUMNS)
-      .executeTakeFirstOrThrow();
-    return { ...row, token };
+    return this.database.transaction(async (tx) => {
+      await tx
+        .selectFrom('users')
+        .select('name')
+        .where('name', '=', name)
+        .executeTakeFirstOrThrow(() => noSuchUser(name));
+      const token = generateToken();
+      const row = await tx
+        .insertInto('tokens')
+        .values({
+          user_name: name,
+          label,
+          secret_hash: hashToken(token),
+          expires_at: expiresIn === undefined ? null : fromNow(expiresIn),
+        })
+        .returning(TOKEN_COLUMNS)
+        .executeTakeFirstOrThrow();
+      await record(tx, by, { action, detail: `issued the token ${row.id} to ${name}` });
+      return { ...row, token };
+    });
   }
 
-  async revokeToken(name: string, id: string): Promise<void> {
-    await this.database.db
-      .deleteFrom('tokens')
-      .where('user_name', '=', name)
-      .where('id', '=', id)
-      .returning('id')
-      .executeTakeFirstOrThrow(() => new NotFoundException(`${name} has no token ${id}`));
+  async revokeToken(name: string, id: string, by: Actor): Promise<void> {
+    await this.database.transaction(async (tx) => {
+      await tx
+        .deleteFrom('tokens')
+        .where('user_name', '=', name)
+        .where('id', '=', id)
+        .returning('id')
+        .executeTakeFirstOrThrow(() => new NotFoundException(`${name} has no token ${id}`));
+      await record(tx, by, { action: 'user', detail: `revoked the token ${id} of ${name}` });
+    });
   }
 
   private keepingAnAdmin<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
@@ -161,6 +189,7 @@ export class Users {
 }
 
 async function endLogIns(db: Queries, name: string): Promise<void> {
+  await forgiveUser(db, name);
   await db
     .deleteFrom('tokens')
     .where('user_name', '=', name)

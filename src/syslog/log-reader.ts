@@ -4,6 +4,7 @@ import { Database } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { contains } from '../http/filters.js';
 import { may, type User } from '../security/roles.js';
+import { columnWithoutFolders } from '../security/server-paths.js';
 import { committedBy, committedSince, NOW, type Position, type Snapshot } from './position.js';
 import type { LineFilter, SyslogQuery } from './queries.js';
 
@@ -79,9 +80,15 @@ export class LogReader {
   }
 
   private matching(reader: User, { text, job, user, kind }: LineFilter) {
-    let lines = this.database.db.selectFrom('syslog').selectAll();
+    // A failed delivery's reason is in the lines of its owner.
+    const shown = may(reader, 'display')
+      ? sql<string>`text`
+      : sql<string>`case when text ~ '^SPG02[01]' then ${columnWithoutFolders(reader, 'text')} else text end`;
+    let lines = this.database.db
+      .selectFrom('syslog')
+      .select(['id', 'at', 'job', 'user_name', 'kind', 'xid', shown.as('text')]);
     if (!may(reader, 'display')) lines = lines.where('user_name', '=', reader.name);
-    if (text) lines = lines.where(contains(text, sql`text`));
+    if (text) lines = lines.where(contains(text, shown));
     if (job) lines = lines.where('job', 'in', job);
     if (user) lines = lines.where('user_name', 'in', user);
     return kind ? lines.where('kind', 'in', kind) : lines;

@@ -1,8 +1,7 @@
 import { once, setMaxListeners } from 'node:events';
-import { Injectable, UnauthorizedException } from '@nestjs/common';
+import { HttpException, Injectable } from '@nestjs/common';
 import type { Response } from 'express';
 import { Authenticator } from '../security/authenticator.js';
-import { credentialsOf } from '../security/credentials.js';
 import { may, type User } from '../security/roles.js';
 import { LogReader } from './log-reader.js';
 import { LogWatch } from './log-watch.js';
@@ -108,10 +107,10 @@ export class LogStreams {
   /** Whether the request would still be let in, and see as much. */
   private async stillAllowed(before: User, response: Response): Promise<boolean> {
     try {
-      const user = await this.authenticator.authenticate(credentialsOf(response.req));
+      const user = await this.authenticator.authenticate(response.req);
       return may(user, 'read') && may(user, 'display') === may(before, 'display');
     } catch (error) {
-      if (error instanceof UnauthorizedException) return false;
+      if (error instanceof HttpException) return false;
       throw error;
     }
   }

@@ -16,7 +16,8 @@ import { Config } from '../config/config.js';
 import { Needs, refuseCrossSite, Requester } from '../security/access.js';
 import { Authenticator } from '../security/authenticator.js';
 import { WEB_COOKIE } from '../security/credentials.js';
-import { type Permission, permissionsOf, type User } from '../security/roles.js';
+import { originOfRequest } from '../security/origins.js';
+import { type Permission, permissionsOf, shown, type User } from '../security/roles.js';
 import { Sessions } from '../security/sessions.js';
 
 const logInRequest = z.strictObject({
@@ -43,7 +44,12 @@ export class SessionController {
   @Needs('read')
   @ApiOperation({ summary: 'The user with their permissions, and this host' })
   show(@Requester() user: User): Session {
-    return { ...user, permissions: permissionsOf(user), node: this.config.node, version: VERSION };
+    return {
+      ...shown(user),
+      permissions: permissionsOf(user),
+      node: this.config.node,
+      version: VERSION,
+    };
   }
 
   @Post()
@@ -54,7 +60,8 @@ export class SessionController {
     @Res({ passthrough: true }) response: Response,
   ): Promise<Session> {
     refuseCrossSite(response.req);
-    const user = await this.authenticator.byPassword(name, password);
+    const from = { ...originOfRequest(response.req), via: 'web' } as const;
+    const user = await this.authenticator.byPassword(name, password, from);
     if (!user) throw new UnauthorizedException('wrong user name or password');
     await this.sessions.logIn(user, WEB_COOKIE, response);
     return this.show(user);

@@ -56,7 +56,7 @@ export class JobService {
 
   async files(user: User, path: JobPath, jobsUrl: string): Promise<object[]> {
     const { row, job } = await this.find(user, path);
-    return (await this.spoolFiles.list(row)).map((file) => fileDocument(file, job, jobsUrl));
+    return (await this.spoolFiles.list(user, row)).map((file) => fileDocument(file, job, jobsUrl));
   }
 
   async records(
@@ -73,7 +73,7 @@ export class JobService {
     );
     if (!/^(?:JCL|[1-9]\d{0,8})$/i.test(file)) throw absent;
     const records = await orElse(
-      this.spoolFiles.read(row, Number(file) || 'JCL', query.mode === 'binary'),
+      this.spoolFiles.read(user, row, Number(file) || 'JCL', query.mode === 'binary'),
       absent,
     );
     const { codePage } = this.config.jobs;

@@ -1,6 +1,8 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { checkedLookup } from '../../writers/targets/checked-lookup.js';
 import { Line } from '../../writers/targets/remote/connections.js';
 import { type Answer, HttpClient, isTemporary } from '../../writers/targets/remote/http-client.js';
+import { FinalError } from '../../writers/targets/target.js';
 import { isOutage } from '../checkpoint/database.js';
 import { Config } from '../config/config.js';
 import { log } from '../log.js';
@@ -10,6 +12,8 @@ import { allowedReceiver } from './settings.js';
 const LONGEST_DELAY = 3_600_000;
 /** Submitters choose paths, so each server's share of connections is bounded. */
 const MOST_PER_SERVER = 16;
+
+const hostOf = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
 
 /** Posts notifications. Each receiver is served by itself, so that a dead one delays no other. */
 @Injectable()
@@ -60,8 +64,10 @@ export class Notifier implements OnModuleDestroy {
     if (!answer) await this.failed(pending, 'the URL is no longer allowed', false);
     else if (answer instanceof Error) {
       if (this.stopping) await this.queue.putOff(pending, 0);
-      else
-        await this.failed(pending, (answer as NodeJS.ErrnoException).code ?? answer.message, true);
+      else {
+        const reason = (answer as NodeJS.ErrnoException).code ?? answer.message;
+        await this.failed(pending, reason, !(answer instanceof FinalError));
+      }
     } else if (answer.status >= 300)
       await this.failed(pending, answer.statusLine, isTemporary(answer.status));
     else {
@@ -72,11 +78,16 @@ export class Notifier implements OnModuleDestroy {
   }
 
   private async post(url: URL, { id, body }: Pending): Promise<Answer> {
-    const line = new Line(this.config.zosmf.notifications.timeout);
+    const { allow, networks, timeout } = this.config.zosmf.notifications;
+    const lookup = checkedLookup(hostOf(url), {
+      networks,
+      lists: (host) => allow.some((one) => hostOf(one) === host && one.port === url.port),
+    });
+    const line = new Line(timeout);
     if (this.stopping) line.cut();
     this.lines.add(line);
     try {
-      return await new HttpClient(line, url, undefined).send({
+      return await new HttpClient(line, url, undefined, lookup).send({
         method: 'POST',
         path: url.pathname + url.search,
         headers: {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../sapi/sysout/index.js';
 import { duration, listOf, parsedBy, wholeNumber } from '../../sapi/values.js';
+import { networkList } from '../../writers/networks.js';
 
 /** What some servers decode or drop before they resolve `..`, and so could leave an allowed path by. */
 const AMBIGUOUS = /%2f|%5c|%25|;/i;
@@ -26,6 +27,7 @@ export const zosmfSettings = z
     notifications: z
       .strictObject({
         allow: listOf(allowedUrl).default([]),
+        networks: networkList.optional(),
         timeout: positive.prefault('10s'),
         retry: z
           .strictObject({

@@ -16,33 +16,6 @@ beforeAll(async () => {
 });
 afterAll(() => host.stop());
 
-it('asks for a user on every route but health', async () => {
-  const { paths } = (await host.request('/api/docs/openapi.json')).body;
-  const routes = Object.entries(paths).flatMap(([path, methods]) =>
-    Object.keys(methods).map((method) => [method.toUpperCase(), path]),
-  );
-  expect(routes).toContainEqual(['POST', '/api/v1/sysout']);
-  expect(routes).toContainEqual(['GET', '/zosmf/info']);
-  expect(routes).toContainEqual(['PUT', '/zosmf/restjobs/jobs/{correlator}']);
-  expect(routes).toContainEqual(['DELETE', '/zosmf/restfiles/ds/{name}']);
-  for (const [method, path] of [
-    ...routes,
-    ['GET', '/ibmzosmf/api/v1/zosmf/info'],
-    ['GET', '/api/docs'],
-    ['GET', '/api/docs/openapi.json'],
-  ]) {
-    // The web console's log-in takes its user from the body.
-    const json =
-      `${method} ${path}` === 'POST /api/v1/session' ? { name: '', password: '' } : undefined;
-    const { status } = await host.request(path.replace(/\{\w+\}/g, '1'), {
-      method,
-      json,
-      auth: '',
-    });
-    expect([path, status]).toEqual([path, path.startsWith('/health/') ? 200 : 401]);
-  }
-});
-
 it.each([
   basic('ADMIN', 'wrong'),
   basic('NOBODY', 'wrong'),

@@ -335,7 +335,9 @@ it('turns away a connection above the limit, and keeps the one that it has', asy
   const first = open();
   first.socket.write('\x02limit\n');
   await eventually(() => expect(first.heard).toBe(acks(1)));
-  expect(await say(`\x02limit\n${job('joe', 'second')}`)).toBe('');
+  expect(await say(`\x02limit\n${job('joe', 'second')}`)).toMatch(
+    /^.listen.lpd.connections is reached/,
+  );
   first.socket.end(job('joe', 'first'));
   await first.closed;
   expect(await host.list({ dest: 'limit' })).toMatchObject([{ jobname: 'FIRST' }]);

@@ -20,6 +20,7 @@ import { Tokens } from './tokens.js';
 const ROLES: Record<Role, string> = {
   viewer: 'Reads their own output',
   submitter: 'Also submits jobs and listings',
+  browser: 'A read-only SAPI client, for their own and granted output',
   writer: 'An external writer: takes any output through SAPI',
   display: 'Reads all output and the log',
   job: 'Display, and steers jobs, output and deliveries',

@@ -11,6 +11,7 @@ import activity from './009-activity.js';
 import network from './010-network.js';
 import remotes from './011-remotes.js';
 import collector from './012-collector.js';
+import security from './015-security.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
 const SCRIPTS = {
@@ -26,6 +27,7 @@ const SCRIPTS = {
   '010-network': network,
   '011-remotes': remotes,
   '012-collector': collector,
+  '015-security': security,
 };
 
 /** Brings the schema up to date, in one transaction and under a lock that members share. */

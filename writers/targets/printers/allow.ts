@@ -29,3 +29,9 @@ export function isAllowed({ host, port }: Address, allow: string[]): boolean {
     );
   });
 }
+
+/** Whether it is allowed by an entry that has no wildcard in its host. */
+export function isListed(address: Address, allow: string[]): boolean {
+  const plain = allow.filter((pattern) => !/[*?]/.test(pattern.replace(/:[\d*?]+$/, '')));
+  return isAllowed(address, plain);
+}

@@ -1,9 +1,11 @@
-import { connect, isIPv6, type Socket } from 'node:net';
+import { connect, isIPv6, type LookupFunction, type Socket } from 'node:net';
 import { FinalError } from '../target.js';
 
 export interface Address {
   host: string;
   port: number;
+  /** For a host that a job has named. */
+  lookup?: LookupFunction;
 }
 
 export interface Limits {
@@ -34,6 +36,7 @@ const FAULTS: Record<string, string> = {
 
 /** Says in an operator's words what the network reported. */
 export function networkFault(address: Address, error: NodeJS.ErrnoException): Error {
+  if (error instanceof FinalError) return error;
   const known = FAULTS[error.code ?? ''];
   const what = known ? ` ${known} (${error.code})` : `: ${error.message || error.code}`;
   return new Error(nameOf(address) + what, { cause: error });

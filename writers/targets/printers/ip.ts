@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import type { DataSet, Output } from '../../../sapi/index.js';
 import { listOf } from '../../../sapi/values.js';
+import { networkList } from '../../networks.js';
+import { checkedLookup } from '../checked-lookup.js';
 import { FinalError, type TargetKind } from '../target.js';
-import { ADDRESS_PATTERN, hostIn, isAllowed } from './allow.js';
+import { ADDRESS_PATTERN, hostIn, isAllowed, isListed } from './allow.js';
 import { type Address, nameOf } from './connection.js';
 import { jobsOf, printEach } from './jobs.js';
 import { isQueueName } from './lpd/codec.js';
@@ -14,6 +16,7 @@ const ipKeys = z.object({
   allow: listOf(
     z.string().regex(ADDRESS_PATTERN, 'write a host or host:port, such as 10.1.2.*:9100'),
   ).default([]),
+  networks: networkList.optional(),
   queue: z.string().refine(isQueueName, 'is no name of a queue').optional(),
   ...lpdKeys.shape,
   ...socketKeys.shape,
@@ -56,7 +59,13 @@ function sharesOf({ dest, dataSets }: Output, settings: IpSettings): Share[] {
     if (!isAllowed(printer, settings.allow))
       throw new FinalError(`not on the target's allow list: ${nameOf(printer)}`);
     const key = JSON.stringify(printer);
-    if (!shares.has(key)) shares.set(key, { printer, dataSets: [] });
+    if (!shares.has(key)) {
+      const lookup = checkedLookup(host, {
+        networks: settings.networks,
+        lists: (one) => isListed({ ...printer, host: one }, settings.allow),
+      });
+      shares.set(key, { printer: { ...printer, lookup }, dataSets: [] });
+    }
     shares.get(key)!.dataSets.push(dataSet);
   }
   return [...shares.values()];

@@ -5,6 +5,7 @@ import http, {
   type IncomingMessage,
 } from 'node:http';
 import https from 'node:https';
+import type { LookupFunction } from 'node:net';
 import { RetryLater } from '../target.js';
 import type { Connection, Line } from './connections.js';
 
@@ -39,9 +40,10 @@ export class HttpClient implements Connection {
     private readonly line: Line,
     private readonly server: URL,
     ca: Buffer | undefined,
+    lookup?: LookupFunction,
   ) {
     // The timeout applies to an idle socket, which servers commonly close after five seconds.
-    const options = { keepAlive: true, timeout: 4000, ca };
+    const options = { keepAlive: true, timeout: 4000, ca, lookup };
     this.agent = server.protocol === 'https:' ? new https.Agent(options) : new http.Agent(options);
     line.onCut(() => this.agent.destroy());
   }

@@ -3,6 +3,7 @@ import type { JobType } from '../../../../sapi/output.js';
 import { Database } from '../../../checkpoint/database.js';
 import type { Row } from '../../../checkpoint/tables.js';
 import type { Condition } from '../../../output/conditions.js';
+import { withoutFolders } from '../../../security/server-paths.js';
 import { Mistake } from '../../../system/syntax.js';
 import type { Action, Call } from '../../object.js';
 import { type Asked, type Grammar, pairsOf, read } from './keywords.js';
@@ -35,7 +36,7 @@ const vetting =
 const outputLines = (output: Row<'outputs'>, pairs: string[]): string[] =>
   about(jobIdOf(output), '$HASP686', `OUTPUT(${output.jobname})`, pairs);
 
-async function listOutput({ get }: Call, where: Condition, shown: Shown): Promise<string[]> {
+async function listOutput({ get, user }: Call, where: Condition, shown: Shown): Promise<string[]> {
   const found = await get(Database)
     .db.selectFrom('outputs')
     .selectAll()
@@ -48,6 +49,10 @@ async function listOutput({ get }: Call, where: Condition, shown: Shown): Promis
   const group = OUTPUT_KEYWORDS.keywords[0]!;
   const lines = found
     .slice(0, MOST_LISTED)
+    .map((row) => ({
+      ...row,
+      hold_reason: row.hold_reason && withoutFolders(user, row.hold_reason),
+    }))
     .flatMap((output) => outputLines(output, pairsOf(output, [...new Set([group, ...shown])])));
   return found.length > MOST_LISTED ? [...lines, CUT_SHORT] : lines;
 }

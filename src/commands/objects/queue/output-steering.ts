@@ -1,5 +1,6 @@
 import { ConflictException, HttpException } from '@nestjs/common';
 import { sql } from 'kysely';
+import { recordOutputs } from '../../../audit/record.js';
 import { Database, type Tx } from '../../../checkpoint/database.js';
 import type { Row } from '../../../checkpoint/tables.js';
 import { JOB_IS_HELD } from '../../../jobs/job-changes.js';
@@ -9,7 +10,7 @@ import { stateOf } from '../../../output/describe.js';
 import { outdispAfter } from '../../../output/outdisp.js';
 import { Transitions, updateOutput } from '../../../output/transitions.js';
 import { Router } from '../../../routing/router.js';
-import { demand } from '../../../security/access.js';
+import { demand, isDenial } from '../../../security/access.js';
 import { formatJobId } from '../../../spool/job-id.js';
 import type { Call } from '../../object.js';
 import { groupOf, type OutputSettings } from './output-keywords.js';
@@ -64,6 +65,7 @@ async function carryOut(
     .where(sql<boolean>`held and id = any(${batch.map(({ job_id }) => job_id)})`)
     .execute();
   const outcomes: { output: Output; refusal?: string }[] = [];
+  const denied: Output[] = [];
   for (const output of batch) {
     try {
       const idle = await taken(call, tx, output, order);
@@ -73,9 +75,13 @@ async function carryOut(
     } catch (error) {
       if (!(error instanceof HttpException)) throw error;
       outcomes.push({ output, refusal: error.message });
+      if (isDenial(error)) denied.push(output);
     }
   }
   const reached = outcomes.flatMap(({ output, refusal }) => (refusal ? [] : output));
+  const action = order === 'purge' ? order : 'change';
+  await recordOutputs(tx, call.user, { action }, reached);
+  await recordOutputs(tx, call.user, { action, refused: true }, denied);
   if (order === 'purge') await call.get(Transitions).purge(tx, reached);
   return outcomes;
 }

@@ -1,9 +1,10 @@
 import { sql } from 'kysely';
 import type { JobType } from '../../../../sapi/output.js';
+import { record } from '../../../audit/record.js';
 import { Database } from '../../../checkpoint/database.js';
 import { demandSteering } from '../../../jobs/job-control.js';
 import { all, type Condition, like } from '../../../output/conditions.js';
-import { visibleTo } from '../../../security/roles.js';
+import { visibleTo } from '../../../security/visibility.js';
 import { Mistake } from '../../../system/syntax.js';
 import { type Call, nothingFound } from '../../object.js';
 import { RETAINED_JOB } from './job-keywords.js';
@@ -30,6 +31,9 @@ export class Scope {
   readonly where: Condition;
   readonly retained: boolean;
   private readonly narrowed: boolean;
+  /** What they would select if the user might see it. */
+  private readonly hidden: Condition;
+  private steering = false;
 
   /** @param implied What the command itself asks of them. */
   constructor(
@@ -50,13 +54,15 @@ export class Scope {
     this.retained = flags.has('RETAINED');
     this.narrowed = narrowing.length > 0 || this.retained;
     const ofType = type ? [sql<boolean>`${columns.type} = ${type}`] : [];
-    this.named = all([visibleTo(call.user), ...ofType, ...narrowing, ...implied]);
+    this.named = all([visibleTo(call.user, table), ...ofType, ...narrowing, ...implied]);
+    this.hidden = all([sql`not ${visibleTo(call.user, table)}`, ...ofType, ...narrowing]);
     this.where = all([this.named, this.retained ? columns.retained : QUEUED[table]]);
   }
 
   /** Throws unless the user may steer some jobs and, for what cannot be undone, has said which. */
   demandSteering({ destructive }: { destructive: boolean }): void {
     demandSteering(this.call.user, this.call.user.name);
+    this.steering = true;
     if (destructive && !this.narrowed)
       throw new Mistake(
         'refused',
@@ -66,9 +72,14 @@ export class Scope {
 
   /** The answer when nothing was found. It points to what is only retained. */
   async nothing(): Promise<Mistake> {
-    const retained = await this.call
-      .get(Database)
-      .db.selectFrom(this.table)
+    const { db } = this.call.get(Database);
+    const hidden = db.selectFrom(this.table).select('id').where(this.hidden).limit(1);
+    if (this.steering && (await hidden.executeTakeFirst())) {
+      const detail = "it names only others' work";
+      await record(db, this.call.user, { action: 'command', refused: true, detail });
+    }
+    const retained = await db
+      .selectFrom(this.table)
       .select('id')
       .where(all([this.named, TABLES[this.table].retained]))
       .limit(1)

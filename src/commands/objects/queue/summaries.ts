@@ -1,7 +1,8 @@
 import { type RawBuilder, sql } from 'kysely';
 import { Database } from '../../../checkpoint/database.js';
 import { all, type Condition } from '../../../output/conditions.js';
-import { may, visibleTo } from '../../../security/roles.js';
+import { may } from '../../../security/roles.js';
+import { visibleTo } from '../../../security/visibility.js';
 import { SpoolSpace } from '../../../spool/spool-space.js';
 import type { Call } from '../../object.js';
 import { displayJobs } from './job-actions.js';
@@ -42,10 +43,10 @@ export async function queuedJobs(call: Call): Promise<string[]> {
  */
 async function endedJobs({ get, user }: Call, filtered?: Condition): Promise<[number, number]> {
   const count = (...tests: Condition[]): RawBuilder<number> =>
-    sql`(select count(*) from jobs where ${all([filtered ?? visibleTo(user), HAS_QUEUED_OUTPUT, ...tests])})`;
+    sql`(select count(*) from jobs where ${all([filtered ?? visibleTo(user, 'jobs'), HAS_QUEUED_OUTPUT, ...tests])})`;
   const total = filtered
     ? count(sql`phase = 'output'`)
-    : sql`(select count(distinct job_id) from outputs where ${all([visibleTo(user), ON_QUEUES])})
+    : sql`(select count(distinct job_id) from outputs where ${all([visibleTo(user, 'outputs'), ON_QUEUES])})
         - ${count(UNENDED, sql`started_at is not null`)}`;
   const { rows } = await sql<{ total: number; held: number }>`
     select ${total} as total, ${count(sql`phase = 'output' and held`)} as held`.execute(
