@@ -101,8 +101,7 @@ function problemOf(error: unknown): Problem {
       fault: 'unavailable',
     };
   // Express's own refusals, such as a JSON body that is too large.
-  const { status, message, limit } = error as { status?: number; message: string; limit?: number };
-  if (status === 413 && limit) return { status, detail: `a JSON body has at most ${limit} bytes` };
+  const { status, message } = error as { status?: number; message: string };
   if (status && status < 500) return { status, detail: message };
   return { status: 500, detail: 'something went wrong in the host; its log says what' };
 }

@@ -1,7 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import type { Server as TlsServer } from 'node:tls';
 import { parse, type ParsedUrlQuery } from 'node:querystring';
-import { StandardSchemaValidationPipe } from '@nestjs/common';
+import { PayloadTooLargeException, StandardSchemaValidationPipe } from '@nestjs/common';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import type { NextFunction, Request, Response } from 'express';
 import { limitConnections } from './connections.js';
@@ -14,6 +14,7 @@ import { carriesRecords, normalisePath } from '../zosmf/paths.js';
 
 /** A connection may last as long as it keeps moving. A SAPI wait is silent for a minute at most. */
 const SILENCE_MS = 120_000;
+const JSON_BYTES = 1024 * 1024;
 
 /** Sets up what every route shares, and listens. Gives the host's URL. */
 export async function listenHttp(
@@ -34,11 +35,18 @@ export async function listenHttp(
   app.use(limitConnections(server, settings));
   // SYSOUT, JCL and records are read as they come. Every other body is JSON, whatever type the client calls it.
   app.useBodyParser('json', {
-    limit: '1mb',
+    limit: JSON_BYTES,
     type: ({ method = '', url = '' }) =>
       !carriesRecords(method, url) &&
       !/^\/api\/v1\/(?:sysout|rules\/(?:test|preview)|jobs\/?(?:\?|$))/i.test(url),
   });
+  app.use((error: { type?: string }, _request: Request, _response: Response, next: NextFunction) =>
+    next(
+      error.type === 'entity.too.large'
+        ? new PayloadTooLargeException(`a JSON body has at most ${JSON_BYTES} bytes`)
+        : error,
+    ),
+  );
   app.useGlobalPipes(new StandardSchemaValidationPipe({ exceptionFactory: invalidInput }));
   app.useGlobalFilters(new ProblemFilter());
   serveOpenApi(app);

@@ -41,13 +41,14 @@ export async function checkToken(
  * Locks the next group for a thread: by its preferences, or else by its classes in the order given.
  *
  * @param who The names under which the thread may have asked not to see a group again.
+ * @param reach What the thread's user may see.
  */
 export async function lockNext(
   tx: Tx,
   select: Selection,
   who: string[],
-  except: number | undefined,
-  reach: Condition,
+  except?: number,
+  reach: Condition = sql`true`,
 ): Promise<Row<'outputs'> | undefined> {
   const offered = all([
     selected(select, 'ready'),

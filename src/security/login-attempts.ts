@@ -42,7 +42,7 @@ export async function standingOf(
   pair: Pair,
 ): Promise<Standing> {
   const left = (column: string) =>
-    sql<number>`greatest(0, 1000 * extract(epoch from ${sql.ref(column)} - now()))::float8`;
+    sql<number>`greatest(0, 1000 * extract(epoch from ${sql.ref(column)} - statement_timestamp()))::float8`;
   const rows = await db
     .selectFrom('login_attempts')
     .select(['who', 'source', left('clear_at').as('owed'), left('known_until').as('known')])
