@@ -145,11 +145,15 @@ describe('a limit', () => {
 
   it('on connections names itself, and frees its places again', async () => {
     const held = await Promise.all(Array.from({ length: 20 }, () => secure('http')));
-    expect(await refusal(await https('/api/v1/me'))).toEqual([
-      503,
-      '1',
-      'listen.http.connections is reached, 20',
-    ]);
+    await eventually(async () => {
+      // Earlier tests' connections may close meanwhile, and free a place.
+      held.push(await secure('http'));
+      expect(await refusal(await https('/api/v1/me'))).toEqual([
+        503,
+        '1',
+        'listen.http.connections is reached, 20',
+      ]);
+    });
     for (const socket of held) socket.destroy();
     await eventually(async () => expect((await https('/api/v1/me')).resume().statusCode).toBe(200));
 
