@@ -12,7 +12,7 @@ import { contains, searchText } from '../http/filters.js';
 import { Paging, sortKeys } from '../http/paging.js';
 import { all, type Condition, jobIdIn, like } from '../output/conditions.js';
 import type { User } from '../security/roles.js';
-import { visibleTo } from '../security/visibility.js';
+import { visiblePage, visibleTo } from '../security/visibility.js';
 import { formatJobId, nodeOf } from '../spool/job-id.js';
 import type { Run, StepEnd, StoredConversion } from './run.js';
 import { CONTENDER, type Contender, whyWaiting } from './selection.js';
@@ -122,7 +122,6 @@ export class Jobs {
     const { find, jobname, owner, jobid, correlator, phase, held, limit } = query;
     const page = paging.of(query);
     const conditions: (Condition | undefined | '')[] = [
-      visibleTo(user, 'jobs'),
       jobname && like(sql`name`, jobname),
       owner && like(sql`owner`, owner),
       query.class && like(sql`class`, query.class),
@@ -133,11 +132,12 @@ export class Jobs {
       held === undefined ? undefined : sql`held = ${held}`,
       page.after,
     ];
+    const where = all(conditions.flatMap((condition) => condition || []));
     const rows = await this.database.db
       .selectFrom('jobs')
       .selectAll()
       .select(page.place.as('place'))
-      .where(all(conditions.flatMap((condition) => condition || [])))
+      .where(visiblePage(user, 'jobs', { where, order: page.order, limit: limit + 1 }))
       .orderBy(page.order)
       .limit(limit + 1)
       .execute();

@@ -14,12 +14,12 @@ import { Database } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { contains, period, searchText } from '../http/filters.js';
 import { Paging, sortKeys } from '../http/paging.js';
-import { all, any, IN_STATE, JOB_ID, meets } from '../output/conditions.js';
+import { all, any, type Condition, IN_STATE, JOB_ID, meets } from '../output/conditions.js';
 import { describeOutputs } from '../output/describe.js';
 import { type DeliveryHistory, historyOf } from '../routing/history.js';
 import type { User } from '../security/roles.js';
 import { withoutFolders } from '../security/server-paths.js';
-import { visibleTo } from '../security/visibility.js';
+import { visiblePage, visibleTo } from '../security/visibility.js';
 import { ContentStore } from '../spool/content-store.js';
 
 const paging = new Paging('id', {
@@ -74,16 +74,21 @@ export class Retrieval {
     const { find, state, failed, since, until, sort, limit, cursor, ...criteria } = query;
     const { db } = this.database;
     const page = paging.of({ sort, limit, cursor });
+    const filters: (Condition | undefined | '')[] = [
+      meets(criteria),
+      find && contains(find, sql`jobname`, sql`title`, JOB_ID),
+      state && any(state.map((one) => IN_STATE[one])),
+      failed === undefined ? undefined : sql`hold_reason ${sql.raw(failed ? 'is not' : 'is')} null`,
+      since && sql`created_at >= ${since}`,
+      until && sql`created_at < ${until}`,
+      page.after,
+    ];
+    const where = all(filters.flatMap((filter) => filter || []));
     const rows = await db
       .selectFrom('outputs')
       .selectAll()
       .select(page.place.as('place'))
-      .where(all([visibleTo(user, 'outputs'), meets(criteria), page.after]))
-      .$if(find !== undefined, (it) => it.where(contains(find!, sql`jobname`, sql`title`, JOB_ID)))
-      .$if(state !== undefined, (it) => it.where(any(state!.map((one) => IN_STATE[one]))))
-      .$if(failed !== undefined, (it) => it.where('hold_reason', failed ? 'is not' : 'is', null))
-      .$if(since !== undefined, (it) => it.where('created_at', '>=', since!))
-      .$if(until !== undefined, (it) => it.where('created_at', '<', until!))
+      .where(visiblePage(user, 'outputs', { where, order: page.order, limit: limit + 1 }))
       .orderBy(page.order)
       .limit(limit + 1)
       .execute();

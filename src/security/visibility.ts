@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { type RawBuilder, sql } from 'kysely';
 import { matchesWildcard } from '../../sapi/wildcard.js';
 import { all, any, type Condition, like } from '../output/conditions.js';
 import { may, type ReadGrant, type User } from './roles.js';
@@ -24,11 +24,33 @@ const COVERED: Record<'outputs' | 'jobs', (grant: ReadGrant) => Condition[]> = {
   ],
 };
 
-/** The rows that a user may see. The patterns are constants in it, so that the planner can use indexes. */
-export function visibleTo(user: User, table: keyof typeof COVERED): Condition {
-  if (may(user, 'readAll')) return sql`true`;
+type Table = keyof typeof COVERED;
+
+function waysOf(user: User, table: Table): Condition[] {
+  if (may(user, 'readAll')) return [sql`true`];
   const granted = (user.grants ?? []).map((grant) => all(COVERED[table](grant)));
-  return any([sql`${sql.ref(`${table}.owner`)} = ${user.name}`, ...granted]);
+  return [sql`${sql.ref(`${table}.owner`)} = ${user.name}`, ...granted];
+}
+
+/** The rows that a user may see. */
+export const visibleTo = (user: User, table: Table): Condition => any(waysOf(user, table));
+
+/**
+ * The rows of a page that a user may see. Each grant finds its first rows by its own index: given
+ * them all in one OR, PostgreSQL would read the whole table in the page's order.
+ */
+export function visiblePage(
+  user: User,
+  table: Table,
+  page: { where: Condition; order: RawBuilder<unknown>; limit: number },
+): Condition {
+  const ways = waysOf(user, table).map((way) => all([way, page.where]));
+  if (ways.length === 1) return ways[0]!;
+  const firsts = ways.map(
+    (way) =>
+      sql`(select id from ${sql.table(table)} where ${way} order by ${page.order} limit ${page.limit})`,
+  );
+  return sql`id = any(array(${sql.join(firsts, sql` union all `)}))`;
 }
 
 /** Whether a user may read a job's JCL and all its data sets. A grant for a class gives only that output. */

@@ -70,6 +70,16 @@ describe('a grant', () => {
     expect(await host.cmd('$D Q', ann)).toMatch(/ 3 PPU/);
   });
 
+  it.each(['/outputs', '/jobs'])('lets %s be paged in any order', async (path) => {
+    const seen = [];
+    for (let cursor = ''; cursor !== null;) {
+      const { items, next } = (await get(`${path}?sort=jobname&limit=1${cursor}`)).body;
+      seen.push(...names(items));
+      cursor = next && `&cursor=${next}`;
+    }
+    expect(seen).toEqual(VISIBLE);
+  });
+
   it('opens that content and no other', async () => {
     for (const [key, id] of Object.entries(ids))
       for (const rest of ['', '/content?format=raw', '/sheets', '/records', '/search?text=S'])
