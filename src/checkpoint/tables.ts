@@ -12,6 +12,8 @@ import type { NetworkTables } from '../nje/tables.js';
 import type { RjeTables } from '../rje/tables.js';
 import type { After } from '../rules/rule.js';
 import type { Times } from '../rules/times.js';
+import type { ReadGrant } from '../security/roles.js';
+import type { SecurityTables } from '../security/tables.js';
 import type { Values } from '../system/kind.js';
 import type { KindName } from '../system/kinds.js';
 import type { MemberOrder } from './roster.js';
@@ -62,7 +64,7 @@ export interface Notification {
   events: JobEvent[];
 }
 
-export interface Tables extends AccountingTables, CollectorTables, NetworkTables, RjeTables, VolumeTables {
+export interface Tables extends AccountingTables, CollectorTables, NetworkTables, RjeTables, SecurityTables, VolumeTables {
   settings: { name: string; value: string };
   /** The hosts that share the spool, and those that have done so. */
   spool_members: {
@@ -81,6 +83,7 @@ export interface Tables extends AccountingTables, CollectorTables, NetworkTables
     name: string;
     password_hash: string | null;
     roles: string[];
+    grants: ColumnType<ReadGrant[], string | undefined, string>;
     created_at: Generated<Date>;
   };
   tokens: {

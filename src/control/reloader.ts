@@ -5,6 +5,7 @@ import { loadConfig } from '../config/load.js';
 import { log } from '../log.js';
 import { Router } from '../routing/router.js';
 import { Members } from '../system/members.js';
+import { renewCertificates } from '../security/certificates.js';
 import { SystemState } from '../system/system-state.js';
 
 export interface Reloaded {
@@ -30,6 +31,8 @@ const LIVE = [
   'retention',
   'accounting',
   'limits',
+  'logins',
+  'audit',
   'targets',
   'pools',
   'leaveToWriters',
@@ -61,6 +64,7 @@ export class Reloader {
     // An editor or a copy that fails leaves an empty file, which is a valid configuration.
     const emptied = fresh.rules.length === 0 && this.config.rules.length > 0;
     Object.assign(this.config, Object.fromEntries(LIVE.map((key) => [key, fresh[key]])));
+    renewCertificates(this.config.listen, fresh.listen);
     await this.state.configure(fresh);
     log.info({ file: fresh.file }, 'reloaded the configuration');
     await this.router.applyRules('delivering');

@@ -1,5 +1,6 @@
 import { type DynamicModule, Module, type ValueProvider } from '@nestjs/common';
 import { AccountingModule } from '../accounting/accounting.module.js';
+import { AuditModule } from '../audit/audit.module.js';
 import { BundlingModule } from '../bundling/bundling.module.js';
 import { CommandsModule } from '../commands/commands.module.js';
 import { ControlModule } from '../control/control.module.js';
@@ -32,6 +33,7 @@ import { Membership } from './membership.js';
 @Module({
   imports: [
     AccountingModule,
+    AuditModule,
     BundlingModule,
     CommandsModule,
     ControlModule,

@@ -10,6 +10,7 @@ import { challengeFor } from '../security/credentials.js';
 import { SpoolDamage } from '../spool/blocks.js';
 import { errorReport } from '../zosmf/errors.js';
 import { isZosmfPath } from '../zosmf/paths.js';
+import { Overload } from './overload.js';
 
 interface Problem {
   status: number;
@@ -53,14 +54,16 @@ export function sendProblem(error: unknown, request: Request, response: Response
   const path = request.path.replace(/(?<=\/links\/).*/i, '***');
   const about = { method: request.method, path };
   if (response.destroyed && isHangUp(error)) return;
-  if (problem.status >= 500) log.error({ ...about, err: error }, 'a request failed');
+  if (problem.status >= 500 && !(error instanceof Overload))
+    log.error({ ...about, err: error }, 'a request failed');
   else if (error instanceof InputError && request.method === 'POST')
     log.warn({ ...about, reason: problem.detail }, 'refused input');
 
   // Part of a document is out. Breaking the connection is the only way left to say so.
   if (response.headersSent) return void response.destroy();
   if (problem.status === 401) response.set('www-authenticate', challengeFor(request));
-  if (problem.status === 503) response.set('retry-after', '5');
+  if (error instanceof Overload) response.set('retry-after', String(error.retryAfter));
+  else if (problem.status === 503) response.set('retry-after', '5');
   // Many clients read the answer only once they have sent their whole body.
   request
     .removeAllListeners('readable')
@@ -88,6 +91,9 @@ function problemOf(error: unknown): Problem {
   if (error instanceof SapiError)
     return { ...SAPI_FAULTS[error.fault], detail: error.message, fault: error.fault };
   if (error instanceof Refusal) return { status: REFUSALS[error.reason], detail: error.message };
+  // A SAPI client waits out this fault.
+  if (error instanceof Overload)
+    return { status: error.getStatus(), detail: error.message, fault: 'unavailable' };
   if (error instanceof HttpException) return { status: error.getStatus(), detail: error.message };
   if (error instanceof SpoolDamage) return { status: 500, detail: error.message };
   if (isOutage(error))

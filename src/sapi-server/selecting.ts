@@ -22,12 +22,17 @@ export function named(select: Selection): Condition {
   return all([meets(select), select.token ? sql`id = ${select.token}` : sql`true`]);
 }
 
-export async function checkToken(db: Queries, { token }: Selection): Promise<void> {
+export async function checkToken(
+  db: Queries,
+  { token }: Pick<Selection, 'token'>,
+  reach: Condition,
+): Promise<void> {
   if (!token) return;
   const found = await db
     .selectFrom('outputs')
     .select('id')
     .where('id', '=', Number(token))
+    .where(reach)
     .executeTakeFirst();
   if (!found) throw new SapiError('unknownToken', `there is no output ${token} on the spool`);
 }
@@ -36,15 +41,18 @@ export async function checkToken(db: Queries, { token }: Selection): Promise<voi
  * Locks the next group for a thread: by its preferences, or else by its classes in the order given.
  *
  * @param who The names under which the thread may have asked not to see a group again.
+ * @param reach What the thread's user may see.
  */
 export async function lockNext(
   tx: Tx,
   select: Selection,
   who: string[],
   except?: number,
+  reach: Condition = sql`true`,
 ): Promise<Row<'outputs'> | undefined> {
   const offered = all([
     selected(select, 'ready'),
+    reach,
     sql`hold_reason is null`,
     select.token ? sql`true` : sql`(skipped_by is null or not skipped_by && ${who})`,
     except === undefined ? sql`true` : sql`id <> ${except}`,

@@ -1,4 +1,6 @@
 export default `
+alter table catalog add column sequence bigint generated always as identity;
+
 create index outputs_by_class on outputs (class, id);
 create index outputs_by_dest on outputs (dest, id);
 create index outputs_by_forms on outputs (forms, id);

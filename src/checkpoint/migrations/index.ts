@@ -15,6 +15,7 @@ import members from './013-members.js';
 import lists from './018-lists.js';
 import volumes from './014-volumes.js';
 import accounting from './016-accounting.js';
+import security from './015-security.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
 export const SCRIPTS = {
@@ -34,6 +35,7 @@ export const SCRIPTS = {
   '018-lists': lists,
   '014-volumes': volumes,
   '016-accounting': accounting,
+  '015-security': security,
 };
 
 /** Brings the schema up to date, in one transaction and under a lock that members share. */
