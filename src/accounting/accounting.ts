@@ -4,7 +4,7 @@ import { InputError } from '../../sapi/sysout/index.js';
 import { Database, fromNow } from '../checkpoint/database.js';
 import { Config } from '../config/config.js';
 import { all, type Condition, JOB_ID, like } from '../output/conditions.js';
-import { type User, visibleTo } from '../security/roles.js';
+import { may, type User } from '../security/roles.js';
 import { formatJobId } from '../spool/job-id.js';
 import { KEYS, type RecordFilter, type RecordsQuery, type TotalsQuery } from './queries.js';
 import type { RecordKind } from './tables.js';
@@ -57,7 +57,7 @@ function valueOf(key: string): RawBuilder<unknown> {
 
 function selectedBy(user: User, filter: RecordFilter): Condition {
   const { kind, since, until } = filter;
-  const conditions = [visibleTo(user)];
+  const conditions = [sql<boolean>`(${may(user, 'readAll')} or owner = ${user.name})`];
   if (kind) conditions.push(sql`kind = any(${kind})`);
   if (since) conditions.push(sql`at >= ${since}`);
   if (until) conditions.push(sql`at < ${until}`);

@@ -64,7 +64,14 @@ export interface Notification {
   events: JobEvent[];
 }
 
-export interface Tables extends AccountingTables, CollectorTables, NetworkTables, RjeTables, SecurityTables, VolumeTables {
+export interface Tables
+  extends
+    AccountingTables,
+    CollectorTables,
+    NetworkTables,
+    RjeTables,
+    SecurityTables,
+    VolumeTables {
   settings: { name: string; value: string };
   /** The hosts that share the spool, and those that have done so. */
   spool_members: {

@@ -6,6 +6,7 @@ import { Database } from '../checkpoint/database.js';
 import { JobInput } from '../jobs/job-input.js';
 import { isDenial } from '../security/access.js';
 import { may, type Permission, remoteOf, rolesWith, type User } from '../security/roles.js';
+import { withoutPasswords } from '../syslog/passwords.js';
 import { SystemLog } from '../syslog/system-log.js';
 import type { Authority } from '../system/kind.js';
 import { Mistake, normalised, spells, splitAt } from '../system/syntax.js';
@@ -68,7 +69,7 @@ export class Commands {
     const { action, subscripts, operands } = parseCommand(command);
     const user: User = {
       ...issuer,
-      from: { via: 'host', address: '', ...issuer.from, command: `$${command}` },
+      from: { via: 'host', address: '', ...issuer.from, command: withoutPasswords(`$${command}`) },
     };
     const get: Call['get'] = (type) => this.modules.get(type, { strict: false });
     try {

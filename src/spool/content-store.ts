@@ -11,6 +11,7 @@ import {
 } from '../../sapi/sysout/index.js';
 import { Database, type Queries, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
+import { later } from '../checkpoint/pipeline.js';
 import { log } from '../log.js';
 import { LooseObjects } from '../volumes/loose-objects.js';
 import { type Place, Volumes } from '../volumes/volumes.js';
@@ -221,8 +222,10 @@ export class ContentStore {
       mark_page: mark.page,
       mark_records: mark.records,
     }));
+    const insert = db.insertInto('blocks').values(rows);
+    if (!blocks.some(({ object }) => object)) return later(db, insert);
     try {
-      await db.insertInto('blocks').values(rows).execute();
+      await insert.execute();
     } catch (error) {
       // If this member was taken for dead, the names that it has in stock are void too.
       this.loose.dropStocks();

@@ -83,6 +83,8 @@ describe('jobs', () => {
       expect((await host.request(`/api/v1/jobs/${id}/files/JCL`)).body.toString()).not.toContain(
         'SESAME',
       );
+      const [stored] = await host.sql('select deck from network_jobs where deck is not null');
+      expect(stored.deck.includes('SESAME')).toBe(false);
       const { rcb, job, lines, confirm } = await (await signOn()).receive();
       expect([rcb, job.subarray(80, 88), job.subarray(96, 112)]).toEqual([
         0x98,

@@ -77,7 +77,7 @@ describe('a command', () => {
     ["$VS,'D A,L'", '$VS IS NOT SUPPORTED'],
     ['D A,L', 'ONLY JES2 COMMANDS'],
   ])('such as %s is refused, and changes nothing', async (command, reason) => {
-    const all = () => host.cmd('$DJOBCLASS(A);DI;DPRINTDEF;DMEMBER');
+    const all = () => host.cmd('$DJOBCLASS(A);DI;DPRINTDEF;DMEMBER,START,XEQ');
     const before = await all();
     expect(await host.cmd(command)).toEqual(expect.stringMatching(/^\$HASP003 RC=\(\d\d\)/));
     expect(await host.cmd(command)).toContain(reason);

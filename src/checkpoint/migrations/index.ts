@@ -12,10 +12,10 @@ import network from './010-network.js';
 import remotes from './011-remotes.js';
 import collector from './012-collector.js';
 import members from './013-members.js';
-import lists from './018-lists.js';
 import volumes from './014-volumes.js';
-import accounting from './016-accounting.js';
 import security from './015-security.js';
+import accounting from './016-accounting.js';
+import lists from './017-lists.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
 export const SCRIPTS = {
@@ -32,10 +32,10 @@ export const SCRIPTS = {
   '011-remotes': remotes,
   '012-collector': collector,
   '013-members': members,
-  '018-lists': lists,
   '014-volumes': volumes,
-  '016-accounting': accounting,
   '015-security': security,
+  '016-accounting': accounting,
+  '017-lists': lists,
 };
 
 /** Brings the schema up to date, in one transaction and under a lock that members share. */
