@@ -57,7 +57,7 @@ function valueOf(key: string): RawBuilder<unknown> {
 
 function selectedBy(user: User, filter: RecordFilter): Condition {
   const { kind, since, until } = filter;
-  const conditions = [sql<boolean>`(${may(user, 'readAll')} or owner = ${user.name})`];
+  const conditions: Condition[] = [sql`(${may(user, 'readAll')} or owner = ${user.name})`];
   if (kind) conditions.push(sql`kind = any(${kind})`);
   if (since) conditions.push(sql`at >= ${since}`);
   if (until) conditions.push(sql`at < ${until}`);

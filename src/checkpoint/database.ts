@@ -80,7 +80,7 @@ export class Database {
           this.hooks.set(tx, hooks);
           return work(tx);
         });
-        for (const hook of hooks) hook();
+        for (const hook of hooks) runHook(hook);
         return result;
       } catch (error) {
         if ((error as pg.DatabaseError).code !== DEADLOCK || tries === 3) throw error;
@@ -99,6 +99,15 @@ export class Database {
 
   close(): Promise<void> {
     return this.db.destroy();
+  }
+}
+
+/** What has been committed must not seem to have failed, or its sender would send it again. */
+function runHook(hook: () => void): void {
+  try {
+    hook();
+  } catch (error) {
+    log.error({ err: error }, 'what was to follow a commit failed');
   }
 }
 

@@ -71,7 +71,11 @@ export class Spooler {
 
   /** Makes data sets part of the job. Changes `run`, which must be the transaction's own copy. */
   async commit(tx: Tx, job: Row<'jobs'>, run: Run, all: Spooled[]): Promise<void> {
-    const ids = await addDataSets(tx, this.contents, job.id, all);
+    const ids = await addDataSets(
+      tx,
+      this.contents,
+      all.map((one) => ({ ...one, job: job.id })),
+    );
     for (const [n, { content, outputs, spin }] of all.entries()) {
       const { records, pages, bytes } = content;
       const one = { dataSet: { id: ids[n]!, records, pages, bytes }, outputs };
@@ -100,7 +104,7 @@ export class Spooler {
         return job.ending === 'PURGE' ? { ...instance, outdisp: 'PURGE' as const } : instance;
       }),
     );
-    const groups = await createGroups(tx, job, instances, run.counts.groups);
+    const groups = await createGroups(tx, [{ job, instances, before: run.counts.groups }]);
     run.counts.groups += groups.length;
     for (const group of groups) {
       if (job.held) await this.transitions.systemHold(tx, group, JOB_IS_HELD);

@@ -7,7 +7,7 @@ import { Bundler } from '../bundling/bundler.js';
 import { isOutage } from '../checkpoint/database.js';
 import { AutomaticIssuer } from '../commands/automatic-issuer.js';
 import { FailureNotices } from '../control/failure-notices.js';
-import { SysoutInput } from '../input/sysout-input.js';
+import { SysoutStore } from '../input/sysout-store.js';
 import { log } from '../log.js';
 import { Retention } from '../output/retention.js';
 import { Deliveries } from '../routing/deliveries.js';
@@ -42,7 +42,7 @@ export class Housekeeping {
     private readonly contents: ContentStore,
     private readonly deliveries: Deliveries,
     private readonly drainer: Drainer,
-    private readonly input: SysoutInput,
+    private readonly input: SysoutStore,
     private readonly notices: FailureNotices,
     private readonly notifier: Notifier,
     private readonly retention: Retention,

@@ -137,7 +137,11 @@ export class SysoutReceiver {
       number: n + 1,
       content,
     }));
-    const ids = await addDataSets(tx, this.contents, job.id, named);
+    const ids = await addDataSets(
+      tx,
+      this.contents,
+      named.map((one) => ({ ...one, job: job.id })),
+    );
     await tx
       .insertInto('network_data_sets')
       .values(received.map(({ headers }, n) => ({ data_set_id: ids[n]!, headers })))
@@ -152,7 +156,7 @@ export class SysoutReceiver {
         return { ...instance, outdisp: 'WRITE', keywords: { ...instance.keywords, forward } };
       }),
     );
-    const outputs = await createGroups(tx, job, instances);
+    const outputs = await createGroups(tx, [{ job, instances }]);
     for (const output of outputs) {
       const unknown = all.find(({ parameters }) => parameters.dest === output.dest)?.unknownNode;
       if (unknown)

@@ -1,3 +1,4 @@
+import type { Insertable } from 'kysely';
 import {
   type DataSetKeywords,
   dataSetKeywords,
@@ -8,7 +9,7 @@ import {
 } from '../../sapi/attributes.js';
 import type { Tx } from '../checkpoint/database.js';
 import { later } from '../checkpoint/pipeline.js';
-import type { Row } from '../checkpoint/tables.js';
+import type { Row, Tables } from '../checkpoint/tables.js';
 import type { Config } from '../config/config.js';
 import { Topology } from '../nje/topology.js';
 import type { Forwarding } from './forwarding.js';
@@ -59,17 +60,45 @@ function pick<Part>(whole: Part, keys: Record<keyof Part, unknown>): Part {
   ) as Part;
 }
 
-/**
- * Puts a job's data sets into output groups. Those with OUTDISP=PURGE get none.
- *
- * @param before How many groups the job has had already.
- */
-export async function createGroups(
-  tx: Tx,
-  job: Row<'jobs'>,
-  instances: Instance[],
-  before = 0,
-): Promise<Row<'outputs'>[]> {
+export interface Grouping {
+  job: Row<'jobs'>;
+  instances: Instance[];
+  /** How many groups the job has had already. */
+  before?: number;
+}
+
+const ROWS_PER_INSERT = 500;
+
+/** Puts jobs' data sets into output groups. Those with OUTDISP=PURGE get none. */
+export async function createGroups(tx: Tx, jobs: Grouping[]): Promise<Row<'outputs'>[]> {
+  const groups = jobs.flatMap(({ job, instances, before = 0 }) =>
+    groupsAmong(instances).map((members, n) => ({
+      members,
+      row: rowOf(job, before + n + 1, members),
+    })),
+  );
+  const outputs: Row<'outputs'>[] = [];
+  while (outputs.length < groups.length) {
+    const rows = groups
+      .slice(outputs.length, outputs.length + ROWS_PER_INSERT)
+      .map(({ row }) => row);
+    const added = await tx.insertInto('outputs').values(rows).returningAll().execute();
+    outputs.push(...added.sort((a, b) => a.id - b.id));
+  }
+  const links = groups.flatMap(({ members }, n) =>
+    members.map(({ dataSet, keywords }, position) => ({
+      output_id: outputs[n]!.id,
+      data_set_id: dataSet.id,
+      position,
+      keywords: JSON.stringify(keywords),
+    })),
+  );
+  while (links.length > 0)
+    await later(tx, tx.insertInto('output_data_sets').values(links.splice(0, ROWS_PER_INSERT)));
+  return outputs;
+}
+
+function groupsAmong(instances: Instance[]): Instance[][] {
   const groups = new Map<string, Instance[]>();
   for (const instance of instances.filter(({ outdisp }) => outdisp !== 'PURGE')) {
     let key = JSON.stringify([instance.outdisp, Object.entries(instance.attributes).sort()]);
@@ -77,41 +106,33 @@ export async function createGroups(
     while (groups.get(key)?.some(({ dataSet }) => dataSet.id === instance.dataSet.id)) key += '+';
     groups.set(key, [...(groups.get(key) ?? []), instance]);
   }
-  const outputs: Row<'outputs'>[] = [];
-  for (const members of groups.values()) {
-    const { attributes, outdisp } = members[0]!;
-    const totals = totalsOf(members.map(({ dataSet }) => dataSet));
-    const asked = members.flatMap(({ priority }) => priority ?? []);
-    const output = await tx
-      .insertInto('outputs')
-      .values({
-        ...attributes,
-        ...totals,
-        job_id: job.id,
-        number: before + outputs.length + 1,
-        job_number: job.number,
-        job_type: job.type,
-        jobname: job.name,
-        owner: job.owner,
-        origin: job.origin,
-        outdisp,
-        priority:
-          asked.length > 0
-            ? Math.max(...asked)
-            : PRIORITY_BY_LINES.find(([most]) => totals.lines <= most)![1],
-      })
-      .returningAll()
-      .executeTakeFirstOrThrow();
-    const links = members.map(({ dataSet, keywords }, position) => ({
-      output_id: output.id,
-      data_set_id: dataSet.id,
-      position,
-      keywords: JSON.stringify(keywords),
-    }));
-    await later(tx, tx.insertInto('output_data_sets').values(links));
-    outputs.push(output);
-  }
-  return outputs;
+  return [...groups.values()];
+}
+
+function rowOf(
+  job: Row<'jobs'>,
+  number: number,
+  members: Instance[],
+): Insertable<Tables['outputs']> {
+  const { attributes, outdisp } = members[0]!;
+  const totals = totalsOf(members.map(({ dataSet }) => dataSet));
+  const asked = members.flatMap(({ priority }) => priority ?? []);
+  return {
+    ...attributes,
+    ...totals,
+    job_id: job.id,
+    number,
+    job_number: job.number,
+    job_type: job.type,
+    jobname: job.name,
+    owner: job.owner,
+    origin: job.origin,
+    outdisp,
+    priority:
+      asked.length > 0
+        ? Math.max(...asked)
+        : PRIORITY_BY_LINES.find(([most]) => totals.lines <= most)![1],
+  };
 }
 
 /** Moves some of a group's data sets, given by their ids, into a new group of the same kind. */

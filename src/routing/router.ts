@@ -44,15 +44,22 @@ export class Router {
    * To be called in each transaction that puts output on a queue. Deliveries that failed or were
    * withdrawn start again under their old ids, and those that succeeded are not repeated.
    */
-  async route(tx: Tx, output: OutputRow, { isNew = false } = {}): Promise<void> {
+  async route(tx: Tx, output: OutputRow): Promise<void> {
     if (stateOf(output) === 'held') await this.member.announce(tx, 'output');
-    if (stateOf(output) === 'waiting')
-      await this.follow(tx, output, isNew ? [] : await lockDeliveries(tx, output), true);
+    if (stateOf(output) === 'waiting') await this.follow(tx, output, true);
+  }
+
+  /** The same for output that the transaction has made, and which so has no deliveries yet. */
+  async routeNew(tx: Tx, outputs: OutputRow[]): Promise<void> {
+    const waiting = outputs.filter((output) => stateOf(output) === 'waiting');
+    if (waiting.length < outputs.length) await this.member.announce(tx, 'output');
+    for (const [n, described] of (await describeOutputs(tx, waiting)).entries())
+      await this.follow(tx, waiting[n]!, true, { described, existing: [] });
   }
 
   /** Applies the rules again to output that is being delivered. */
   async replan(tx: Tx, output: OutputRow): Promise<void> {
-    await this.follow(tx, output, await lockDeliveries(tx, output), false);
+    await this.follow(tx, output, false);
   }
 
   /** Takes output that is being delivered back onto its queue. Gives nothing during an attempt. */
@@ -153,12 +160,13 @@ export class Router {
   private async follow(
     tx: Tx,
     output: OutputRow,
-    existing: DeliveryRow[],
     released: boolean,
+    known?: { described: Output; existing: DeliveryRow[] },
   ): Promise<void> {
+    const existing = known?.existing ?? (await lockDeliveries(tx, output));
     // Output that a person is sending once more is not for the rules to send again as well.
     const sentByPerson = existing.length > 0 && existing.every(({ by_person }) => by_person);
-    const described = await describeOutput(tx, output);
+    const described = known?.described ?? (await describeOutput(tx, output));
     const rules = sentByPerson ? [] : await this.matching(tx, described);
     const plan = planOf(rules, described, (instructions) => partsFound(existing, instructions));
     const { pairs, dropped } = reconcile(plan.deliveries, existing);

@@ -1,5 +1,7 @@
 import { Injectable, UnauthorizedException } from '@nestjs/common';
 import type { Request } from 'express';
+import { sql } from 'kysely';
+import { Gatherer } from '../../writers/gatherer.js';
 import { Database, fromNow } from '../checkpoint/database.js';
 import { credentialsOf } from './credentials.js';
 import { originOfRequest } from './origins.js';
@@ -10,6 +12,18 @@ import { Throttle } from './throttle.js';
 /** Says who is behind a password or a token. The user is read each time, so a change holds at once on every member. */
 @Injectable()
 export class Authenticator {
+  private readonly users = new Gatherer(
+    async (names: string[]) => {
+      const rows = await this.database.db
+        .selectFrom('users')
+        .selectAll()
+        .where(sql<boolean>`name = any(${names})`)
+        .execute();
+      return names.map((name) => rows.find((row) => row.name === name));
+    },
+    { items: 64, calls: 2 },
+  );
+
   constructor(
     private readonly database: Database,
     private readonly throttle: Throttle,
@@ -38,11 +52,7 @@ export class Authenticator {
   /** Throws an `Overload` after too many failures. */
   async byPassword(given: string, password: string, from: Origin): Promise<User | undefined> {
     const name = given.replaceAll('\0', ' ').toUpperCase();
-    const row = await this.database.db
-      .selectFrom('users')
-      .selectAll()
-      .where('name', '=', name)
-      .executeTakeFirst();
+    const row = await this.users.add(name);
     const right = await this.throttle.verify({
       realm: 'user',
       name,

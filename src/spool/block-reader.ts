@@ -30,6 +30,8 @@ export function blocksOf(db: Queries, { id, content }: Spooled) {
 
 type Stored = Pick<Block, 'crc' | 'data'>;
 
+const numberIn = (field: Buffer): number => Number(field.readBigInt64BE());
+
 /** The rows of blocks, and the volumes that they may point to. */
 export interface Source {
   db: Queries;
@@ -52,12 +54,11 @@ async function fetchStored(
       .select(['start', 'crc', 'data', 'volume', sql`object::text`.as('object')])
       .where('start', '=', sql<number>`any(${sql.lit(`{${starts.join()}}`)})`),
   );
-  const number = (field: Buffer): number => Number(field.readBigInt64BE());
   const stored = rows.map(async ([at, crc, inRow, volume, name]) => {
-    const [start, object] = [number(at!), String(name)];
+    const [start, object] = [numberIn(at!), String(name)];
     if (object === gone) return [start, undefined] as const;
     const data = object ? await source.volumes.read(String(volume), object, source.db) : inRow;
-    if (data) return [start, { crc: number(crc!), data }] as const;
+    if (data) return [start, { crc: numberIn(crc!), data }] as const;
     // The block may have moved to another volume since its row was read.
     return [start, (await fetchStored(source, dataSet, [start], object)).get(start)] as const;
   });
@@ -171,5 +172,38 @@ export class RecentBlocks {
 
   private expire(key: string): void {
     setTimeout(() => this.blocks.delete(key), RECENT_MS).unref();
+  }
+}
+
+/** Reads data sets of one block, many to a query. */
+export class ShortDataSets {
+  private readonly stored = new Gatherer((ids: string[]) => this.fetch(ids), {
+    items: 64,
+    calls: 4,
+  });
+
+  constructor(private readonly source: Source) {}
+
+  async *bytesOf(dataSet: Spooled): AsyncGenerator<Buffer> {
+    const stored = await this.stored.add(dataSet.id);
+    if (stored) yield await checked(dataSet, 0, stored);
+    else yield* bytesOf(this.source, dataSet, 0);
+  }
+
+  /** Finds only those that lie in the database. */
+  private async fetch(ids: string[]): Promise<(Stored | undefined)[]> {
+    const rows = await binaryRows(
+      this.source.db
+        .selectFrom('data_sets')
+        .innerJoin('blocks', 'blocks.content_id', 'data_sets.content_id')
+        .select(['id', 'crc', 'data'])
+        .where(
+          sql<boolean>`id = any(${sql.lit(`{${ids.map(Number).join()}}`)}) and start = 0 and object is null`,
+        ),
+    );
+    const found = new Map(
+      rows.map(([id, crc, data]) => [String(numberIn(id!)), { crc: numberIn(crc!), data: data! }]),
+    );
+    return ids.map((id) => found.get(id));
   }
 }

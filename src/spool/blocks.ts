@@ -1,5 +1,13 @@
 import { promisify } from 'node:util';
-import { brotliCompress, brotliDecompress, constants, crc32, inflateRaw } from 'node:zlib';
+import {
+  brotliCompress,
+  brotliCompressSync,
+  brotliDecompress,
+  brotliDecompressSync,
+  constants,
+  crc32,
+  inflateRaw,
+} from 'node:zlib';
 import type { Bytes, Mark } from '../../sapi/sysout/index.js';
 
 /** Before compression. Reaching a page costs one or two blocks. Stored spools depend on this size. */
@@ -41,13 +49,17 @@ export async function* inBlocks(bytes: Bytes): AsyncGenerator<Buffer> {
 /** Stands before Brotli data. Any other block is raw deflate, which cannot begin so: its block type 3 is reserved. */
 const BROTLI = 0x07;
 
+/** Up to this size, the way to another thread and back costs more than the work. */
+const SHORT = 32 * 1024;
+
 export async function pack(bytes: Buffer, start: number, mark: Mark): Promise<Block> {
   // At this quality Brotli packs a listing smaller than deflate at its quickest, in two thirds of the time.
   const params = { [constants.BROTLI_PARAM_QUALITY]: 1, [constants.BROTLI_PARAM_LGWIN]: 18 };
-  const packed = await promisify(brotliCompress)(bytes, {
-    params,
-    chunkSize: (bytes.length >> 1) + 64,
-  });
+  const options = { params, chunkSize: (bytes.length >> 1) + 64 };
+  const packed =
+    bytes.length <= SHORT
+      ? brotliCompressSync(bytes, options)
+      : await promisify(brotliCompress)(bytes, options);
   const data = Buffer.concat([Buffer.of(BROTLI), packed]);
   return { start, bytes: bytes.length, mark, crc: crc32(bytes), data };
 }
@@ -58,10 +70,13 @@ export async function unpack({
   crc,
 }: Pick<Block, 'data' | 'crc'>): Promise<Buffer | undefined> {
   const options = { chunkSize: Math.min(BLOCK_SIZE, 8 * data.length) + 64 };
-  const bytes = await (
-    data[0] === BROTLI
-      ? promisify(brotliDecompress)(data.subarray(1), options)
-      : promisify(inflateRaw)(data, options)
-  ).catch(() => undefined);
+  const expand = async (): Promise<Buffer> => {
+    if (data[0] !== BROTLI) return promisify(inflateRaw)(data, options);
+    const packed = data.subarray(1);
+    return data.length <= SHORT / 2
+      ? brotliDecompressSync(packed, options)
+      : promisify(brotliDecompress)(packed, options);
+  };
+  const bytes = await expand().catch(() => undefined);
   return bytes && crc32(bytes) === crc ? bytes : undefined;
 }

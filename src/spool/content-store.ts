@@ -15,8 +15,8 @@ import { later } from '../checkpoint/pipeline.js';
 import { log } from '../log.js';
 import { LooseObjects } from '../volumes/loose-objects.js';
 import { type Place, Volumes } from '../volumes/volumes.js';
-import { blocksOf, bytesOf, RecentBlocks, type Spooled } from './block-reader.js';
-import { type Block, inBlocks, pack } from './blocks.js';
+import { blocksOf, bytesOf, RecentBlocks, ShortDataSets, type Spooled } from './block-reader.js';
+import { type Block, BLOCK_SIZE, inBlocks, pack } from './blocks.js';
 
 type Placed = Omit<Block, 'data'> & Place;
 
@@ -40,6 +40,7 @@ const BLOCKS_PER_INSERT = 8;
 @Injectable()
 export class ContentStore {
   private readonly recent: RecentBlocks;
+  private readonly short: ShortDataSets;
 
   constructor(
     private readonly database: Database,
@@ -48,6 +49,7 @@ export class ContentStore {
     private readonly volumes: Volumes,
   ) {
     this.recent = new RecentBlocks({ db: database.db, volumes });
+    this.short = new ShortDataSets({ db: database.db, volumes });
   }
 
   /**
@@ -160,7 +162,9 @@ export class ContentStore {
   ): Promise<DataSetBytes> {
     if (page === 1 && record === 1 && offset > 0)
       return { bytes: this.recent.bytesOf(dataSet, offset) };
-    if (page === 1 && record === 1) return { bytes: this.bytesOf(dataSet, 0, db) };
+    const isShort = dataSet.bytes <= BLOCK_SIZE && db === this.database.db;
+    if (page === 1 && record === 1)
+      return { bytes: isShort ? this.short.bytesOf(dataSet) : this.bytesOf(dataSet, 0, db) };
     const found = await blocksOf(db, dataSet)
       .select('mark')
       .$if(page > 1, (query) => query.where('mark_page', '<', Math.min(page, dataSet.pages + 1)))

@@ -33,20 +33,37 @@ export async function createJob(tx: Tx, job: NewJob, original?: number): Promise
   throw new Error('every job number is in use');
 }
 
+/** The same for several, in one statement as long as their numbers are free. Gives them in their order. */
+export async function createJobs(tx: Tx, jobs: NewJob[]): Promise<Row<'jobs'>[]> {
+  const rows = await tx
+    .insertInto('jobs')
+    .values(jobs.map((job) => ({ ...job, number: sql<number>`nextval('job_numbers')` })))
+    .onConflict((conflict) => conflict.column('number').doNothing())
+    .returningAll()
+    .execute();
+  if (rows.length === jobs.length) return rows.sort((a, b) => a.id - b.id);
+  await tx
+    .deleteFrom('jobs')
+    .where(sql<boolean>`id = any(${rows.map(({ id }) => id)})`)
+    .execute();
+  const created: Row<'jobs'>[] = [];
+  for (const job of jobs) created.push(await createJob(tx, job));
+  return created;
+}
+
 const ROWS_PER_INSERT = 500;
 
-/** Makes contents permanent, as data sets of a job. Gives the data sets' ids. */
+/** Makes contents permanent, as data sets of their jobs. Gives the data sets' ids. */
 export async function addDataSets(
   tx: Tx,
   store: ContentStore,
-  job: number,
-  all: (NewDataSet & { number: number; content: Content })[],
+  all: (NewDataSet & { job: number; number: number; content: Content })[],
 ): Promise<number[]> {
   const contents = await store.commit(
     tx,
     all.map(({ content }) => content),
   );
-  const rows = all.map(({ number, ddname, stepname, procstep, content }, n) => ({
+  const rows = all.map(({ job, number, ddname, stepname, procstep, content }, n) => ({
     job_id: job,
     number,
     content_id: contents[n]!,
@@ -66,11 +83,11 @@ export async function addDataSets(
     const added = await tx
       .insertInto('data_sets')
       .values(rows.splice(0, ROWS_PER_INSERT))
-      .returning(['id', 'number'])
+      .returning(['id', 'content_id'])
       .execute();
-    for (const { id, number } of added) ids.set(number, id);
+    for (const { id, content_id } of added) ids.set(content_id, id);
   }
-  return all.map(({ number }) => ids.get(number)!);
+  return contents.map((content) => ids.get(content)!);
 }
 
 /** Frees the data sets of finished jobs that no output group holds, then the jobs that have none. */

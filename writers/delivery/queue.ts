@@ -32,8 +32,8 @@ interface Emitter {
   on(event: 'error', listener: (error: Error) => void): unknown;
 }
 
-/** Calls for a target that follow each other faster than this become one, and its writer finds a batch. */
-const CALL_GAP_MS = 40;
+/** Calls for a target that follow each other faster than this become one, and its writer finds a batch. The gap doubles while they keep coming. */
+const CALL_GAP_MS = { first: 15, longest: 120 };
 
 /** A stalled target occupies its calls, so there is room for every target to stall at once. */
 const WORKER = { concurrency: 100_000, removeOnComplete: { count: 0 }, removeOnFail: { count: 0 } };
@@ -69,12 +69,7 @@ export class DeliveryQueue {
   call(target: string): void {
     const busy = this.calling.has(target);
     this.calling.set(target, busy);
-    if (busy) return;
-    void Promise.all([this.add(target, 0), sleep(CALL_GAP_MS, 0, { ref: false })]).then(() => {
-      const again = this.calling.get(target);
-      this.calling.delete(target);
-      if (again) this.call(target);
-    });
+    if (!busy) void this.keepCalling(target);
   }
 
   callLater(target: string, delay: number): void {
@@ -103,6 +98,16 @@ export class DeliveryQueue {
     await this.worker?.close(true);
     await this.backend.queue.close();
     this.backend.disconnect();
+  }
+
+  private async keepCalling(target: string): Promise<void> {
+    let gap = CALL_GAP_MS.first;
+    do {
+      this.calling.set(target, false);
+      await Promise.all([this.add(target, 0), sleep(gap, 0, { ref: false })]);
+      gap = Math.min(2 * gap, CALL_GAP_MS.longest);
+    } while (this.calling.get(target));
+    this.calling.delete(target);
   }
 
   private async add(target: string, delay: number): Promise<void> {
