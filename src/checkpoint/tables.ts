@@ -3,6 +3,7 @@ import type { DataSetKeywords, GroupAttributes, Outdisp } from '../../sapi/attri
 import type { Checkpoint, Disposition, Progress } from '../../sapi/contract.js';
 import type { JobType } from '../../sapi/output.js';
 import type { Layout, Mark } from '../../sapi/sysout/index.js';
+import type { AccountingTables } from '../accounting/tables.js';
 import type { CollectorTables } from '../collector/tables.js';
 import type { DeviceWork, Order } from '../devices/orders.js';
 import type { Forwarding } from '../output/forwarding.js';
@@ -12,9 +13,12 @@ import type { RjeTables } from '../rje/tables.js';
 import type { After } from '../rules/rule.js';
 import type { Times } from '../rules/times.js';
 import type { ScheduledJob, SchedulingTables } from '../scheduling/tables.js';
+import type { ReadGrant } from '../security/roles.js';
+import type { SecurityTables } from '../security/tables.js';
 import type { Values } from '../system/kind.js';
 import type { KindName } from '../system/kinds.js';
 import type { MemberOrder } from './roster.js';
+import type { VolumeTables } from '../volumes/tables.js';
 
 /** Written as JSON text, because the driver would send an array as a PostgreSQL array. */
 type Json<T> = ColumnType<T, string, string>;
@@ -62,7 +66,15 @@ export interface Notification {
   events: JobEvent[];
 }
 
-export interface Tables extends CollectorTables, NetworkTables, RjeTables, SchedulingTables {
+export interface Tables
+  extends
+    AccountingTables,
+    CollectorTables,
+    NetworkTables,
+    RjeTables,
+    SchedulingTables,
+    SecurityTables,
+    VolumeTables {
   settings: { name: string; value: string };
   /** The hosts that share the spool, and those that have done so. */
   spool_members: {
@@ -81,6 +93,7 @@ export interface Tables extends CollectorTables, NetworkTables, RjeTables, Sched
     name: string;
     password_hash: string | null;
     roles: string[];
+    grants: ColumnType<ReadGrant[], string | undefined, string>;
     created_at: Generated<Date>;
   };
   tokens: {
@@ -101,7 +114,12 @@ export interface Tables extends CollectorTables, NetworkTables, RjeTables, Sched
     mark_page: number;
     mark_records: number;
     mark: Json<Mark>;
-    data: Buffer;
+    /** As they came. */
+    bytes: number;
+    volume: string;
+    /** On a volume outside the database, this object has the data. */
+    object: string | null;
+    data: Buffer | null;
   };
   jobs: ScheduledJob & {
     id: Generated<number>;

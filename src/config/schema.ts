@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { jesName, outdispPair } from '../../sapi/attributes.js';
 import { byteSize, duration, listOf, parsedBy } from '../../sapi/values.js';
+import { matchesWildcard } from '../../sapi/wildcard.js';
 import { pathOfSeparator, readSeparator } from '../../writers/forms/separators.js';
 import { fontOf } from '../../writers/forms/typefaces.js';
 import { kindOf, TARGET_KINDS } from '../../writers/targets/index.js';
@@ -25,17 +26,14 @@ import { programSettings } from '../execution/settings.js';
 import { jobSettings } from '../jobs/settings.js';
 import { schedulingSettings } from '../scheduling/settings.js';
 import { dataSetGrants } from '../security/data-sets.js';
+import { auditSettings, loginSettings, requestLimits } from '../security/settings.js';
+import { httpSettings } from '../http/settings.js';
 import { lpdSettings } from '../lpd/settings.js';
 import { printerSettings } from '../system/configured.js';
+import { volumeSettings } from '../volumes/settings.js';
 import { watchSettings } from '../watched-folder/settings.js';
 import { zosmfSettings } from '../zosmf/settings.js';
-import { address, asSettings } from './address.js';
 import type { FileConfig } from './definitions.js';
-
-const listener = z.preprocess(
-  asSettings,
-  z.strictObject({ address }).transform((settings) => settings.address),
-);
 
 const classes = z
   .record(
@@ -124,10 +122,10 @@ export function configSchema(
         .default('GATE1'),
       listen: z
         .strictObject({
-          http: listener.prefault('127.0.0.1:8080'),
-          lpd: lpdSettings.optional(),
+          http: httpSettings(site.folder).prefault('127.0.0.1:8080'),
+          lpd: lpdSettings(site.folder).optional(),
           nje: njeSettings(site.folder).optional(),
-          rje: rjeSettings.optional(),
+          rje: rjeSettings(site.folder).optional(),
           ftp: ftpSettings(site.folder).optional(),
         })
         .prefault({}),
@@ -136,6 +134,11 @@ export function configSchema(
       collect: collectSettings(site.folder),
       hercules: herculesSettings,
       watch: watchSettings(site.folder),
+      volumes: volumeSettings(site),
+      offload: z
+        .string()
+        .transform((path) => resolve(site.folder, path))
+        .optional(),
       jobs: jobSettings(site.folder),
       scheduling: schedulingSettings,
       printers: printerSettings,
@@ -145,11 +148,14 @@ export function configSchema(
         .optional(),
       programs: programSettings(site.folder),
       dataSets: dataSetGrants,
+      logins: loginSettings,
+      audit: auditSettings,
       zosmf: zosmfSettings,
       web: z.strictObject({ session: duration.prefault('12h') }).prefault({}),
       retention: duration.prefault('7d'),
+      accounting: z.strictObject({ retention: duration.prefault('400d') }).prefault({}),
       classes: classes.default({}),
-      limits: z.strictObject({ dataSet: byteSize.prefault('4GB') }).prefault({}),
+      limits: z.strictObject({ dataSet: byteSize.prefault('4GB'), ...requestLimits }).prefault({}),
       templates: listOf(
         z.string().refine((path) => existsSync(resolve(site.folder, path)), 'no such folder'),
       ).optional(),
@@ -164,6 +170,14 @@ export function configSchema(
           },
         )
         .default({}),
+      leaveToWriters: listOf(
+        z
+          .string()
+          .refine(
+            (like) => uris.some(([name]) => matchesWildcard(like, name)),
+            'matches no target',
+          ),
+      ).default([]),
       addressBook: addressBook.optional(),
       links: z
         .strictObject({

@@ -1,13 +1,16 @@
 import { type DynamicModule, Module, type ValueProvider } from '@nestjs/common';
+import { AccountingModule } from '../accounting/accounting.module.js';
+import { AuditModule } from '../audit/audit.module.js';
 import { BundlingModule } from '../bundling/bundling.module.js';
 import { CommandsModule } from '../commands/commands.module.js';
 import { ControlModule } from '../control/control.module.js';
 import { DevicesModule } from '../devices/devices.module.js';
 import { ExecutionModule } from '../execution/execution.module.js';
-import { HealthController } from '../http/health.controller.js';
 import { InputModule } from '../input/input.module.js';
 import { JobsModule } from '../jobs/jobs.module.js';
 import { LpdModule } from '../lpd/lpd.module.js';
+import { OffloadModule } from '../offload/offload.module.js';
+import { MonitoringModule } from '../monitoring/monitoring.module.js';
 import { OutputModule } from '../output/output.module.js';
 import { RetrievalModule } from '../retrieval/retrieval.module.js';
 import { RoutingModule } from '../routing/routing.module.js';
@@ -18,6 +21,7 @@ import { SpoolModule } from '../spool/spool.module.js';
 import { StatusModule } from '../status/status.module.js';
 import { SyslogModule } from '../syslog/syslog.module.js';
 import { SystemModule } from '../system/system.module.js';
+import { VolumesModule } from '../volumes/volumes.module.js';
 import { WebModule } from '../web/web.module.js';
 import { ZosmfModule } from '../zosmf/zosmf.module.js';
 import { RjeModule } from '../rje/rje.module.js';
@@ -29,6 +33,8 @@ import { Membership } from './membership.js';
 
 @Module({
   imports: [
+    AccountingModule,
+    AuditModule,
     BundlingModule,
     CommandsModule,
     ControlModule,
@@ -37,6 +43,8 @@ import { Membership } from './membership.js';
     InputModule,
     JobsModule,
     LpdModule,
+    OffloadModule,
+    MonitoringModule,
     OutputModule,
     RetrievalModule,
     RoutingModule,
@@ -47,6 +55,7 @@ import { Membership } from './membership.js';
     StatusModule,
     SyslogModule,
     SystemModule,
+    VolumesModule,
     WebModule,
     ZosmfModule,
     NjeModule,
@@ -54,7 +63,6 @@ import { Membership } from './membership.js';
     FtpModule,
     RjeModule,
   ],
-  controllers: [HealthController],
   providers: [Housekeeping, Membership],
 })
 export class HostModule {

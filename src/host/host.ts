@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
-import { DeliveryWriter } from '../../writers/delivery/delivery-writer.js';
 import { DeliveryQueue } from '../../writers/delivery/queue.js';
 import { Renderer } from '../../writers/rendering/renderer.js';
 import { Database } from '../checkpoint/database.js';
@@ -12,6 +11,7 @@ import { EmbeddedDatabase } from '../checkpoint/embedded/embedded-database.js';
 import { Member } from '../checkpoint/member.js';
 import { Config } from '../config/config.js';
 import { ignoredIn } from '../config/definitions.js';
+import { isLeftToWriters } from '../config/left-targets.js';
 import { Devices } from '../devices/devices.js';
 import { Initiators } from '../execution/initiators.js';
 import { WorkArea } from '../execution/work-folder.js';
@@ -19,13 +19,15 @@ import { SocketPrinter } from '../hercules/socket-printer.js';
 import { listenHttp } from '../http/server.js';
 import { SysoutInput } from '../input/sysout-input.js';
 import { log } from '../log.js';
+import { OffloadDevices } from '../offload/offload-devices.js';
 import { Links } from '../routing/links.js';
 import { LpdServer } from '../lpd/lpd-server.js';
+import { MeasuredWriter, measureRequest } from '../monitoring/host-series.js';
 import { SapiServer } from '../sapi-server/sapi-server.js';
-import { SpoolSpace } from '../spool/spool-space.js';
 import { LogStreams } from '../syslog/log-streams.js';
 import { SystemLog } from '../syslog/system-log.js';
 import { SystemState } from '../system/system-state.js';
+import { Volumes } from '../volumes/volumes.js';
 import { WatchedFolder } from '../watched-folder/watched-folder.js';
 import { RjeServer } from '../rje/rje-server.js';
 import { FtpServer } from '../ftp/ftp-server.js';
@@ -34,6 +36,7 @@ import { Network } from '../nje/network.js';
 import { HostModule } from './host.module.js';
 import { Housekeeping } from './housekeeping.js';
 import { Membership } from './membership.js';
+import { stopInTurn, takeNoMoreWork } from './stopping.js';
 
 /** How long a stop waits for requests in progress. */
 const GRACE_MS = 10_000;
@@ -77,6 +80,7 @@ export class Host {
       logger: false,
       abortOnError: false,
       bodyParser: false,
+      httpsOptions: config.listen.http.tls?.pem,
     });
   }
 
@@ -93,32 +97,34 @@ export class Host {
     );
     this.stops.push(() => syslog.tell(`$HASP085 JES2 TERMINATION COMPLETE ON ${hostname()}`));
     if (config.ignored.length > 0) log.warn(ignoredIn(config));
-    if (!process.env.DATABASE_URL) app.get(SpoolSpace).folder = this.dataDir;
+    if (!process.env.DATABASE_URL) app.get(Volumes).folder = this.dataDir;
+    this.keep(app.get(OffloadDevices), (it) => it.stop()).dataDir = this.dataDir;
     await this.keep(app.get(Housekeeping), (it) => it.stop()).start();
+    app.use(measureRequest);
     const url = await listenHttp(app, config.listen.http);
     app.get(Links).ownUrl = url;
 
     const sapi = server.for({ user: '', member });
-    const writer = new DeliveryWriter({ sapi, renderer: app.get(Renderer), config, log });
+    const writer = new MeasuredWriter({ sapi, renderer: app.get(Renderer), config, log });
     this.stops.push(() => {
       server.stopWaiting();
       app.get(LogStreams).endAll();
       return Promise.all([writer.stop(), closeHttp(app)]);
     });
-    await app.get(DeliveryQueue).work((target) => writer.drain(target));
+    await app.get(DeliveryQueue).work(async (target) => {
+      // Writers elsewhere overhear every call, so taking it here keeps it from none of them.
+      if (!isLeftToWriters(config, target)) await writer.drain(target);
+    });
     this.keep(app.get(Devices), (it) => it.stop()).start(sapi, writer);
     await this.keep(app.get(Initiators), (it) => it.stop()).start();
     await this.startInputs(app);
+    this.stops.push(() => takeNoMoreWork(app));
     return url;
   }
 
   /** Also undoes a start that failed half-way. */
-  async stop(): Promise<void> {
-    for (const stop of this.stops.splice(0).reverse()) {
-      await stop().catch((error: unknown) =>
-        log.warn({ err: error }, 'a part did not stop cleanly'),
-      );
-    }
+  stop(): Promise<void> {
+    return stopInTurn(this.stops.splice(0).reverse());
   }
 
   private async startInputs(app: NestExpressApplication): Promise<void> {

@@ -7,6 +7,7 @@ import { Database, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import type { JobEnding, Notification, Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
+import { Overload } from '../http/overload.js';
 import { convert, type JobCards, splitDeck } from '../jcl/index.js';
 import type { Conversion, Job, Site } from '../jcl/job.js';
 import { Fault } from '../jcl/messages.js';
@@ -19,6 +20,7 @@ import { demand } from '../security/access.js';
 import { Authenticator } from '../security/authenticator.js';
 import { mayUse } from '../security/data-sets.js';
 import { may, type User } from '../security/roles.js';
+import { sealed } from '../security/sealed-decks.js';
 import { Users } from '../security/users.js';
 import { createJob, type NewJob } from '../spool/jobs.js';
 import { SpoolSpace } from '../spool/spool-space.js';
@@ -62,7 +64,7 @@ export interface Submitted {
 /** A deck that is converted and not yet on the spool. */
 export interface ReadDeck {
   user: User;
-  jobs: { conversion: Conversion; owner: User; denied: boolean; ruling?: Ruling }[];
+  jobs: { conversion: Conversion; owner: User; denied: boolean; throttled?: string; ruling?: Ruling }[];
   commands: string[];
   warnings: string[];
   options: SubmitOptions;
@@ -185,8 +187,13 @@ export class JobInput {
       job.typrun = undefined;
       return { conversion, owner: user, denied: arrival?.vouched === false };
     }
-    const owner = await this.ownerOf(arrival?.vouched === false ? undefined : user, conversion);
-    const one = { conversion, owner: owner ?? user, denied: !owner };
+    const one = await this.ownerOf(user, arrival?.vouched !== false, conversion).then(
+      (owner) => ({ conversion, owner: owner ?? user, denied: !owner }),
+      (error: unknown) => {
+        if (!(error instanceof Overload)) throw error;
+        return { conversion, owner: user, denied: true, throttled: error.message };
+      },
+    );
     if (job.defines) return one;
     const about = { owner: one.owner.name, origin: arrival?.origin ?? node, now };
     const ruling = await ruleOn(conversion, about, this.config);
@@ -204,16 +211,20 @@ export class JobInput {
   /**
    * USER= takes that user's password, or a submitter who may act for others.
    *
-   * @param user Missing if nobody vouches for the submitter.
+   * @param vouched Whether the submitter is known to be `user`.
    */
   private async ownerOf(
-    user: User | undefined,
+    user: User,
+    vouched: boolean,
     { job, password }: Conversion,
   ): Promise<User | undefined> {
-    if (!job.user || job.user === user?.name) return user;
+    if (!job.user) return vouched ? user : undefined;
+    if (vouched && job.user === user.name) return user;
+    // A job that an internal reader submits comes from no address, so its submitter stands for one.
+    const from = { via: 'job', address: user.from?.address ?? user.name } as const;
     const owner = password
-      ? await this.authenticator.byPassword(job.user, password)
-      : user && may(user, 'submitForOthers') && (await this.users.named(job.user));
+      ? await this.authenticator.byPassword(job.user, password, from)
+      : vouched && may(user, 'submitForOthers') && (await this.users.named(job.user));
     return owner && may(owner, 'submit') ? owner : undefined;
   }
 
@@ -269,7 +280,10 @@ export class JobInput {
     const row = await createJob(tx, fields, arrival?.number);
     if (outbound) {
       const cards = withLengths(deck!.map((card) => Buffer.from(card)));
-      await tx.insertInto('network_jobs').values({ job_id: row.id, deck: cards }).execute();
+      await tx
+        .insertInto('network_jobs')
+        .values({ job_id: row.id, deck: await sealed(tx, cards) })
+        .execute();
       await this.member.announce(tx, 'network');
     }
     // A chain that waits for a person cannot run away.
@@ -297,6 +311,8 @@ export class JobInput {
       jobLog.console(
         `SPG087I ${name} IS DEFINED AS A JOB GROUP OF ${job.defines!.jobs.length} JOBS`,
       );
+    if (one.throttled)
+      jobLog.everywhere(`SPG130E THE PASSWORD WAS NOT CHECKED: ${one.throttled.toUpperCase()}`);
     for (const text of job.messages) jobLog.console(`$HASP104 ${name} ${text}`);
     for (const volumes of job.setup) jobLog.console(`$HASP104 ${name} SETUP -- ${volumes}`);
     if (held) jobLog.console(`$HASP101 ${name} HELD`);

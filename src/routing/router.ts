@@ -14,6 +14,7 @@ import { candidatesAmong } from '../rules/candidates.js';
 import { judge } from '../rules/matching.js';
 import type { Rule } from '../rules/rule.js';
 import { ContentStore } from '../spool/content-store.js';
+import { VolumeUnavailable } from '../volumes/store.js';
 import { Dispatcher } from './dispatcher.js';
 import { type PlannedDelivery, planOf, rulesFor, takesOutput } from './plan.js';
 import { canonical, reconcile } from './reconcile.js';
@@ -43,15 +44,22 @@ export class Router {
    * To be called in each transaction that puts output on a queue. Deliveries that failed or were
    * withdrawn start again under their old ids, and those that succeeded are not repeated.
    */
-  async route(tx: Tx, output: OutputRow, { isNew = false } = {}): Promise<void> {
+  async route(tx: Tx, output: OutputRow): Promise<void> {
     if (stateOf(output) === 'held') await this.member.announce(tx, 'output');
-    if (stateOf(output) === 'waiting')
-      await this.follow(tx, output, isNew ? [] : await lockDeliveries(tx, output), true);
+    if (stateOf(output) === 'waiting') await this.follow(tx, output, true);
+  }
+
+  /** The same for output that the transaction has made, and which so has no deliveries yet. */
+  async routeNew(tx: Tx, outputs: OutputRow[]): Promise<void> {
+    const waiting = outputs.filter((output) => stateOf(output) === 'waiting');
+    if (waiting.length < outputs.length) await this.member.announce(tx, 'output');
+    for (const [n, described] of (await describeOutputs(tx, waiting)).entries())
+      await this.follow(tx, waiting[n]!, true, { described, existing: [] });
   }
 
   /** Applies the rules again to output that is being delivered. */
   async replan(tx: Tx, output: OutputRow): Promise<void> {
-    await this.follow(tx, output, await lockDeliveries(tx, output), false);
+    await this.follow(tx, output, false);
   }
 
   /** Takes output that is being delivered back onto its queue. Gives nothing during an attempt. */
@@ -113,21 +121,30 @@ export class Router {
     const { db } = this.database;
     const inState = (queries: Queries) =>
       queries.selectFrom('outputs').selectAll().where(IN_STATE[state]);
+    let unread: VolumeUnavailable | undefined;
     for (let after = 0; !signal?.aborted;) {
       const rows = await inState(db).where('id', '>', after).orderBy('id').limit(BATCH).execute();
-      if (rows.length === 0) return;
+      if (rows.length === 0) break;
       after = rows.at(-1)!.id;
       for (const output of await describeOutputs(db, rows)) {
-        if (state === 'waiting' && (await this.matching(db, output)).length === 0) continue;
-        await this.database.transaction(async (tx) => {
-          const row = await inState(tx)
-            .where('id', '=', Number(output.id))
-            .forNoKeyUpdate()
-            .executeTakeFirst();
-          if (row) await this.replan(tx, row);
-        });
+        try {
+          if (state === 'waiting' && (await this.matching(db, output)).length === 0) continue;
+          await this.database.transaction(async (tx) => {
+            const row = await inState(tx)
+              .where('id', '=', Number(output.id))
+              .forNoKeyUpdate()
+              .executeTakeFirst();
+            if (row) await this.replan(tx, row);
+          });
+        } catch (error) {
+          // A rule reads its text. That must hold up neither other output nor the host's start.
+          if (!(error instanceof VolumeUnavailable)) throw error;
+          unread = error;
+        }
       }
     }
+    // Output that is being delivered keeps its plan. Waiting output has none, and needs another try.
+    if (unread && state === 'waiting') throw unread;
   }
 
   private async matching(db: Queries, output: Output): Promise<Rule[]> {
@@ -143,12 +160,13 @@ export class Router {
   private async follow(
     tx: Tx,
     output: OutputRow,
-    existing: DeliveryRow[],
     released: boolean,
+    known?: { described: Output; existing: DeliveryRow[] },
   ): Promise<void> {
+    const existing = known?.existing ?? (await lockDeliveries(tx, output));
     // Output that a person is sending once more is not for the rules to send again as well.
     const sentByPerson = existing.length > 0 && existing.every(({ by_person }) => by_person);
-    const described = await describeOutput(tx, output);
+    const described = known?.described ?? (await describeOutput(tx, output));
     const rules = sentByPerson ? [] : await this.matching(tx, described);
     const plan = planOf(rules, described, (instructions) => partsFound(existing, instructions));
     const { pairs, dropped } = reconcile(plan.deliveries, existing);

@@ -59,8 +59,10 @@ export class SapiServer {
             throw error;
           });
       },
-      count: async (select) => this.bulk.count(parseRequest(selection, select, 'badSelection')),
-      bulkModify: async (request) => this.bulk.modify(parseRequest(bulkModifyRequest, request)),
+      count: async (select) =>
+        this.bulk.count(caller, parseRequest(selection, select, 'badSelection')),
+      bulkModify: async (request) =>
+        this.bulk.modify(caller, parseRequest(bulkModifyRequest, request)),
     };
   }
 
@@ -70,10 +72,9 @@ export class SapiServer {
     thread: string,
     id: string,
   ): Promise<{ output: Output; dataSet: DataSet }> {
-    for (const output of await this.threads.groupsInHand(caller, thread)) {
-      const dataSet = output.dataSets.find((one) => one.id === id);
-      if (dataSet) return { output, dataSet };
-    }
+    const output = await this.threads.groupInHand(caller, thread, id);
+    const dataSet = output?.dataSets.find((one) => one.id === id);
+    if (output && dataSet) return { output, dataSet };
     throw new SapiError('logicError', `data set ${id} is not in the group that the thread owns`);
   }
 

@@ -5,6 +5,7 @@ import type { z } from 'zod';
 import type { PutGetResponse, putGetRequest, renewRequest, Work } from '../../sapi/contract.js';
 import type { Output } from '../../sapi/output.js';
 import { SapiError } from '../../sapi/sapi-error.js';
+import { pairs, recordOutputs } from '../audit/record.js';
 import { Database, fromNow, type Queries, type Tx } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import { later } from '../checkpoint/pipeline.js';
@@ -13,17 +14,16 @@ import { log } from '../log.js';
 import { describeOutputs } from '../output/describe.js';
 import { updateOutput } from '../output/transitions.js';
 import { type Begun, Deliveries } from '../routing/deliveries.js';
+import { demand } from '../security/access.js';
+import { may, type User } from '../security/roles.js';
+import { type Caller, reachOf } from './callers.js';
 import { deliveriesIn, Dispositions, doneBefore, outputsIn, skipNames } from './dispositions.js';
 import { checkToken, lockNext } from './selecting.js';
 
 type Thread = Row<'sapi_threads'>;
 export type PutGet = z.output<typeof putGetRequest>;
 
-/** Who calls SAPI: a user over HTTP, or a writer inside a host. */
-export interface Caller {
-  user: string;
-  member?: Pick<Member, 'id'>;
-}
+export type { Caller };
 
 /** SAPI threads and their leases. Each call is one transaction, with the thread's row locked. */
 @Injectable()
@@ -50,14 +50,17 @@ export class Threads {
       const thread = request.thread
         ? await findThread(tx, caller, request.thread, true)
         : newThread(caller, request);
-      if (request.get) await checkToken(tx, request.get);
+      const { person } = caller;
+      if (person && !thread.read_only) demand(person, 'sapi');
+      if (request.get) await checkToken(tx, request.get, reachOf(caller));
       let suspended = except;
       // As in JES2, the first call of a thread has nothing to dispose of.
       if (request.put && request.thread) {
         if (request.put.action === 'checkpoint') suspended = thread.in_hand?.output;
+        if (person) await recordPut(tx, person, thread.in_hand, request.put);
         thread.in_hand = await this.dispositions.put(tx, thread, request.put);
       }
-      const work = await this.get(tx, thread, request, suspended);
+      const work = await this.get(tx, caller, thread, request, suspended);
       if (!work && request.end) {
         if (request.thread) await this.end(tx, thread, 'finish');
         return {};
@@ -85,6 +88,7 @@ export class Threads {
   ): Promise<void> {
     return this.database.transaction(async (tx) => {
       const { in_hand: hand, lease, read_only } = await findThread(tx, caller, id, true);
+      if (caller.person && !read_only) demand(caller.person, 'sapi');
       const meant = hand && deliveriesIn(hand).find((one) => one === (delivery ?? one));
       if ((checkpoint && (!hand || hand.delivery || read_only)) || (progress && !meant)) {
         throw new SapiError(
@@ -111,12 +115,25 @@ export class Threads {
     });
   }
 
-  /** The output groups that a thread owns. Only a mixed batch has several. */
-  async groupsInHand(caller: Caller, id: string): Promise<Output[]> {
+  /** Of the output groups that a thread owns, one that has this data set. Only a mixed batch has several. */
+  async groupInHand(caller: Caller, id: string, dataSet: string): Promise<Output | undefined> {
     const { db } = this.database;
     const { in_hand: hand } = await findThread(db, caller, id, false);
     if (!hand) throw new SapiError('logicError', 'the thread has no data set in hand');
-    return describeHand(db, hand);
+    // A grant may have been taken back since the thread selected it.
+    if (caller.person && !may(caller.person, 'readAll'))
+      await checkToken(db, { token: String(hand.output) }, reachOf(caller));
+    const owners = db
+      .selectFrom('output_data_sets')
+      .select('output_id')
+      .where('data_set_id', '=', Number(dataSet))
+      .where(sql<boolean>`output_id = any(${outputsIn(hand)})`);
+    const rows = await db
+      .selectFrom('outputs')
+      .selectAll()
+      .where('id', '=', owners.limit(1))
+      .execute();
+    return rows.length > 0 ? (await describeOutputs(db, rows))[0] : undefined;
   }
 
   /** Ends threads whose lease has run out or whose host is dead, so that their work returns. */
@@ -159,6 +176,7 @@ export class Threads {
 
   private async get(
     tx: Tx,
+    caller: Caller,
     thread: Thread,
     { get, getDelivery, batch, mixed }: PutGet,
     except?: number,
@@ -171,7 +189,13 @@ export class Threads {
       return workOf(await describeHand(tx, hand), hand, assignments);
     }
     if (get) {
-      const row = await lockNext(tx, get, Object.values(skipNames(thread)), except);
+      const row = await lockNext(
+        tx,
+        get,
+        Object.values(skipNames(thread)),
+        except,
+        reachOf(caller),
+      );
       if (!row) return undefined;
       if (get.token && row.skipped_by) await updateOutput(tx, row.id, { skipped_by: null });
       // A read-only thread browses, and so starts at the beginning.
@@ -205,6 +229,18 @@ export class Threads {
       .where(sql<boolean>`${thread.id} = any(skipped_by)`)
       .execute();
   }
+}
+
+/** A delivery has its own history, and output that is merely kept has not changed. */
+async function recordPut(
+  tx: Tx,
+  person: User,
+  hand: InHand | null,
+  { action, change, dataSet }: NonNullable<PutGet['put']>,
+): Promise<void> {
+  if (!hand || hand.delivery || (action === 'keep' && !change)) return;
+  const detail = `${action} ${pairs({ dataSet, ...change })}`;
+  await recordOutputs(tx, person, { action: 'change', detail }, [{ id: hand.output }]);
 }
 
 function newThread({ user, member }: Caller, { start }: PutGet): Thread {

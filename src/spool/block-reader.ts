@@ -2,8 +2,8 @@ import { sql } from 'kysely';
 import { Gatherer } from '../../writers/gatherer.js';
 import { binaryRows } from '../checkpoint/binary-rows.js';
 import type { Queries } from '../checkpoint/database.js';
-import type { Row } from '../checkpoint/tables.js';
-import { BLOCK_SIZE, SpoolDamage, unpack } from './blocks.js';
+import type { Volumes } from '../volumes/volumes.js';
+import { type Block, BLOCK_SIZE, SpoolDamage, unpack } from './blocks.js';
 
 const BLOCKS_PER_QUERY = 4;
 const MOST_RECENT = 32;
@@ -28,23 +28,42 @@ export function blocksOf(db: Queries, { id, content }: Spooled) {
   return db.selectFrom('blocks').where('content_id', '=', owner);
 }
 
-type Stored = Pick<Row<'blocks'>, 'crc' | 'data'>;
+type Stored = Pick<Block, 'crc' | 'data'>;
 
-/** The blocks at these offsets, as they are stored. */
+const numberIn = (field: Buffer): number => Number(field.readBigInt64BE());
+
+/** The rows of blocks, and the volumes that they may point to. */
+export interface Source {
+  db: Queries;
+  volumes: Volumes;
+}
+
+/**
+ * The blocks at these offsets, as they are stored.
+ *
+ * @param gone An object that was not found a moment ago.
+ */
 async function fetchStored(
-  db: Queries,
+  source: Source,
   dataSet: Spooled,
   starts: number[],
-): Promise<Map<number, Stored>> {
+  gone?: string,
+): Promise<Map<number, Stored | undefined>> {
   const rows = await binaryRows(
-    blocksOf(db, dataSet)
-      .select(['start', 'crc', 'data'])
+    blocksOf(source.db, dataSet)
+      .select(['start', 'crc', 'data', 'volume', sql`object::text`.as('object')])
       .where('start', '=', sql<number>`any(${sql.lit(`{${starts.join()}}`)})`),
   );
-  const number = (field: Buffer): number => Number(field.readBigInt64BE());
-  return new Map(
-    rows.map(([start, crc, data]) => [number(start!), { crc: number(crc!), data: data! }]),
-  );
+  const stored = rows.map(async ([at, crc, inRow, volume, name]) => {
+    const [start, object] = [numberIn(at!), String(name)];
+    if (object === gone) return [start, undefined] as const;
+    const data = object ? await source.volumes.read(String(volume), object, source.db) : inRow;
+    if (data) return [start, { crc: numberIn(crc!), data }] as const;
+    // The block may have moved to another volume since its row was read.
+    return [start, (await fetchStored(source, dataSet, [start], object)).get(start)] as const;
+  });
+  await Promise.allSettled(stored);
+  return new Map(await Promise.all(stored));
 }
 
 async function checked(
@@ -60,7 +79,7 @@ async function checked(
 
 /** Up to `count` blocks from `from` on. Each fails only when it is awaited. */
 function fetchBlocks(
-  db: Queries,
+  source: Source,
   dataSet: Spooled,
   from: number,
   count: number,
@@ -69,14 +88,14 @@ function fetchBlocks(
     (start) => start < dataSet.bytes,
   );
   if (starts.length === 0) return [];
-  const found = fetchStored(db, dataSet, starts);
+  const found = fetchStored(source, dataSet, starts);
   const blocks = starts.map(async (start) => checked(dataSet, start, (await found).get(start)));
   for (const block of blocks) block.catch(() => {});
   return blocks;
 }
 
 export async function* bytesOf(
-  db: Queries,
+  source: Source,
   dataSet: Spooled,
   from: number,
 ): AsyncGenerator<Buffer> {
@@ -87,7 +106,7 @@ export async function* bytesOf(
       // A reader that wants a few pages is done after a block or two. Any other is read ahead of.
       const count = start - first < 2 * BLOCK_SIZE ? 1 : BLOCKS_PER_QUERY;
       if (ahead.length < count)
-        ahead.push(...fetchBlocks(db, dataSet, start + ahead.length * BLOCK_SIZE, count));
+        ahead.push(...fetchBlocks(source, dataSet, start + ahead.length * BLOCK_SIZE, count));
       yield (await ahead.shift()!).subarray(Math.max(0, from - start));
     }
   } finally {
@@ -110,7 +129,7 @@ export class RecentBlocks {
     calls: 4,
   });
 
-  constructor(private readonly db: Queries) {}
+  constructor(private readonly source: Source) {}
 
   async *bytesOf(dataSet: Spooled, from: number): AsyncGenerator<Buffer> {
     for (let start = from - (from % BLOCK_SIZE); start < dataSet.bytes; start += BLOCK_SIZE)
@@ -123,7 +142,9 @@ export class RecentBlocks {
     if (known) return known;
     const block = this.stored
       .add({ dataSet, start })
-      .then((found) => checked(dataSet, start, found));
+      .then((found) =>
+        found instanceof Error ? Promise.reject(found) : checked(dataSet, start, found),
+      );
     this.blocks.set(key, block);
     if (this.blocks.size > MOST_RECENT) this.blocks.delete(this.blocks.keys().next().value!);
     block.catch(() => this.blocks.delete(key));
@@ -132,17 +153,57 @@ export class RecentBlocks {
     return block;
   }
 
-  private async fetch(wanted: Wanted[]): Promise<(Stored | undefined)[]> {
-    const found = new Map<string, Map<number, Stored>>();
+  /** A volume that is not there fails only the readers of its own data sets. */
+  private async fetch(wanted: Wanted[]): Promise<(Stored | Error | undefined)[]> {
+    const found = new Map<string, Map<number, Stored | undefined> | Error>();
     for (const { dataSet } of wanted) {
       if (found.has(dataSet.id)) continue;
       const starts = wanted.flatMap((one) => (one.dataSet.id === dataSet.id ? one.start : []));
-      found.set(dataSet.id, await fetchStored(this.db, dataSet, starts));
+      found.set(
+        dataSet.id,
+        await fetchStored(this.source, dataSet, starts).catch((error: Error) => error),
+      );
     }
-    return wanted.map(({ dataSet, start }) => found.get(dataSet.id)!.get(start));
+    return wanted.map(({ dataSet, start }) => {
+      const blocks = found.get(dataSet.id)!;
+      return blocks instanceof Error ? blocks : blocks.get(start);
+    });
   }
 
   private expire(key: string): void {
     setTimeout(() => this.blocks.delete(key), RECENT_MS).unref();
+  }
+}
+
+/** Reads data sets of one block, many to a query. */
+export class ShortDataSets {
+  private readonly stored = new Gatherer((ids: string[]) => this.fetch(ids), {
+    items: 64,
+    calls: 4,
+  });
+
+  constructor(private readonly source: Source) {}
+
+  async *bytesOf(dataSet: Spooled): AsyncGenerator<Buffer> {
+    const stored = await this.stored.add(dataSet.id);
+    if (stored) yield await checked(dataSet, 0, stored);
+    else yield* bytesOf(this.source, dataSet, 0);
+  }
+
+  /** Finds only those that lie in the database. */
+  private async fetch(ids: string[]): Promise<(Stored | undefined)[]> {
+    const rows = await binaryRows(
+      this.source.db
+        .selectFrom('data_sets')
+        .innerJoin('blocks', 'blocks.content_id', 'data_sets.content_id')
+        .select(['id', 'crc', 'data'])
+        .where(
+          sql<boolean>`id = any(${sql.lit(`{${ids.map(Number).join()}}`)}) and start = 0 and object is null`,
+        ),
+    );
+    const found = new Map(
+      rows.map(([id, crc, data]) => [String(numberIn(id!)), { crc: numberIn(crc!), data: data! }]),
+    );
+    return ids.map((id) => found.get(id));
   }
 }

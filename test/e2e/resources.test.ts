@@ -190,7 +190,7 @@ it('on two members, never exceeds a limit and never strands a job', async () => 
     },
   );
   await fc.assert(property, {
-    seed: Number(process.env.SEED ?? 1),
+    
     numRuns: Number(process.env.RUNS ?? 6),
     endOnFailure: true,
   });

@@ -18,7 +18,7 @@ echo "-$1" >> ${this.journal}
 [ "$2" != ABEND ] || kill -SEGV $$
 exit \${2:-0}`;
     this.config = {
-      programs: { WORK: { path: this.script('work', script), args: ['{{parm}}'] } },
+      programs: { WORK: { path: this.script('work', script) } },
       ...config,
     };
   }

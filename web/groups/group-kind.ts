@@ -19,14 +19,14 @@ export const groupKind = (steers: (group: Group) => boolean): Kind<Group> => ({
       done: 'held',
       icon: Pause,
       suits: (one) => steers(one) && !one.endedAt && one.state !== 'held',
-      run: ({ id }) => call('PATCH', path`/groups/${id}`, { json: { held: true } }),
+      run: ({ id }) => call('PATCH', path`/groups/${id}`, { body: { held: true } }),
     },
     {
       label: 'Release',
       done: 'released',
       icon: Play,
       suits: (one) => steers(one) && one.state === 'held',
-      run: ({ id }) => call('PATCH', path`/groups/${id}`, { json: { held: false } }),
+      run: ({ id }) => call('PATCH', path`/groups/${id}`, { body: { held: false } }),
     },
     {
       label: 'Cancel',

@@ -74,7 +74,7 @@ function GroupJobs({ group, steers }: { group: GroupDetail; steers: boolean }): 
         suits: ({ state, holdCount }) => state === 'waiting' && holdCount > 0,
         danger: 'It will no longer wait for the jobs before it.',
         run: ({ name }) =>
-          call('PATCH', path`/groups/${group.id}/jobs/${name}`, { json: { holdCount: 0 } }),
+          call('PATCH', path`/groups/${group.id}/jobs/${name}`, { body: { holdCount: 0 } }),
       },
     ],
   });

@@ -16,6 +16,7 @@ import { FORMATS, RAW } from '../formats/index.js';
 import type { RenderOptions } from '../formats/options.js';
 import { documentAmong, isEmpty } from '../rendering/pass-through.js';
 import type { Renderer } from '../rendering/renderer.js';
+import { masked, secretsOf } from '../targets/secrets.js';
 import {
   type Delivery,
   type DeliveryDocument,
@@ -40,6 +41,10 @@ export interface WriterParts {
   /** Is read anew for each delivery, because it can be reloaded. */
   config: { readonly targets: ReadonlyMap<string, TargetDefinition>; readonly site: Site };
   log: Logger;
+  /** Seconds, where it is not SAPI's default. */
+  lease?: number;
+  /** Gives a reason to hold a delivery untried. */
+  objection?: (assignment: Assignment) => string | undefined;
 }
 
 export type Report = NonNullable<Put['further']>[number];
@@ -81,13 +86,13 @@ export class DeliveryWriter {
     const within = (ms: number): Promise<unknown> =>
       Promise.race([Promise.all(this.running.values()), sleep(ms, undefined, { ref: false })]);
     await within(GRACE_MS);
-    for (const abandon of this.running.keys()) abandon.abort(new Error('the host was stopped'));
+    for (const abandon of this.running.keys()) abandon.abort(new Error('the writer was stopped'));
     this.open.closeAll();
     await within(1000);
   }
 
   private async runThread(target: string, abandon: AbortSignal): Promise<void> {
-    const thread = new SapiThread(this.parts.sapi);
+    const thread = new SapiThread(this.parts.sapi, { lease: this.parts.lease });
     const signal = AbortSignal.any([thread.signal, abandon]);
     try {
       const { batch: largest = 1, concurrency = 1 } = this.parts.config.targets.get(target) ?? {};
@@ -143,10 +148,12 @@ export class DeliveryWriter {
     const { id, target, attempt } = assignment;
     const about = { job: output.jobId, output: output.id, delivery: id, target, attempt };
     const notes = notesOf(assignment);
+    const definition = this.parts.config.targets.get(target);
     try {
       if (target === SPLITTER) return await this.split(thread, output, assignment.instructions);
-      const definition = this.parts.config.targets.get(target);
       if (!definition) throw new FinalError(`there is no target "${target}" in the configuration`);
+      const objection = this.parts.objection?.(assignment);
+      if (objection) throw new FinalError(objection);
       const delivery = this.prepare(thread, output, assignment, definition, notes);
       if (
         isEmpty(delivery.output.dataSets) &&
@@ -159,7 +166,7 @@ export class DeliveryWriter {
       this.parts.log.info({ ...about, reason }, 'delivered');
       return { action: 'processed', reason, progress: progressOf(notes) };
     } catch (error) {
-      const reason = (error as Error).message;
+      const reason = masked((error as Error).message, definition ? secretsOf(definition) : []);
       const retryAfter =
         error instanceof RetryLater ? Math.min(Math.ceil(error.seconds), 86_400) : undefined;
       const final = error instanceof FinalError || error instanceof InputError;
@@ -169,6 +176,7 @@ export class DeliveryWriter {
         reason,
         progress: progressOf(notes),
         retryAfter,
+        interrupted: signal.aborted,
       };
     }
   }

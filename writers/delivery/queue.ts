@@ -16,12 +16,15 @@ interface Call {
   target: string;
 }
 
+export const queueNameOf = (spool: string): string => `deliveries-${spool}`;
+export const REDIS_PREFIX = 'spoolgate';
+
 type Handler = (target: string) => Promise<void>;
 
 /** BullMQ on either backend, as far as it is used here. */
 interface Backend {
-  queue: Pick<Queue<Call>, 'add' | 'close' | 'waitUntilReady'> & Emitter;
-  work(handler: Handler): Pick<Worker, 'close' | 'waitUntilReady'> & Emitter;
+  queue: Pick<Queue<Call>, 'add' | 'close' | 'isPaused' | 'waitUntilReady'> & Emitter;
+  work(handler: Handler): Pick<Worker, 'close' | 'pause' | 'waitUntilReady'> & Emitter;
   disconnect(): void;
 }
 
@@ -29,8 +32,8 @@ interface Emitter {
   on(event: 'error', listener: (error: Error) => void): unknown;
 }
 
-/** Calls for a target that follow each other faster than this become one, and its writer finds a batch. */
-const CALL_GAP_MS = 40;
+/** Calls for a target that follow each other faster than this become one, and its writer finds a batch. The gap doubles while they keep coming. */
+const CALL_GAP_MS = { first: 15, longest: 120 };
 
 /** A stalled target occupies its calls, so there is room for every target to stall at once. */
 const WORKER = { concurrency: 100_000, removeOnComplete: { count: 0 }, removeOnFail: { count: 0 } };
@@ -40,7 +43,7 @@ const WORKER = { concurrency: 100_000, removeOnComplete: { count: 0 }, removeOnF
  * is lost or doubled does no harm: the spool knows what is due, and calls again.
  */
 export class DeliveryQueue {
-  private worker?: Pick<Worker, 'close'>;
+  private worker?: Pick<Worker, 'close' | 'pause'>;
   /** Targets with a call on its way to the queue, and whether another was asked for meanwhile. */
   private readonly calling = new Map<string, boolean>();
   private complainedAt = 0;
@@ -53,7 +56,7 @@ export class DeliveryQueue {
   }
 
   static async open(settings: QueueSettings, log: Logger): Promise<DeliveryQueue> {
-    const name = `deliveries-${settings.spool}`;
+    const name = queueNameOf(settings.spool);
     const backend = settings.redisUrl
       ? await onRedis(name, settings.redisUrl)
       : onPostgres(name, settings.databaseUrl);
@@ -66,12 +69,7 @@ export class DeliveryQueue {
   call(target: string): void {
     const busy = this.calling.has(target);
     this.calling.set(target, busy);
-    if (busy) return;
-    void Promise.all([this.add(target, 0), sleep(CALL_GAP_MS, 0, { ref: false })]).then(() => {
-      const again = this.calling.get(target);
-      this.calling.delete(target);
-      if (again) this.call(target);
-    });
+    if (!busy) void this.keepCalling(target);
   }
 
   callLater(target: string, delay: number): void {
@@ -86,14 +84,35 @@ export class DeliveryQueue {
     await worker.waitUntilReady();
   }
 
+  /** One round trip to the queue's server. It may hang for as long as that is down. */
+  async ping(): Promise<void> {
+    await this.backend.queue.isPaused();
+  }
+
+  /** Leaves further calls to other writers. */
+  pause(): void {
+    this.worker?.pause(true).catch(this.complain);
+  }
+
   async close(): Promise<void> {
     await this.worker?.close(true);
     await this.backend.queue.close();
     this.backend.disconnect();
   }
 
+  private async keepCalling(target: string): Promise<void> {
+    let gap = CALL_GAP_MS.first;
+    do {
+      this.calling.set(target, false);
+      await Promise.all([this.add(target, 0), sleep(gap, 0, { ref: false })]);
+      gap = Math.min(2 * gap, CALL_GAP_MS.longest);
+    } while (this.calling.get(target));
+    this.calling.delete(target);
+  }
+
   private async add(target: string, delay: number): Promise<void> {
-    await this.backend.queue.add('deliver', { target }, { delay }).catch(this.complain);
+    // The name is all that those who overhear a call are told.
+    await this.backend.queue.add(target, { target }, { delay }).catch(this.complain);
   }
 
   private readonly complain = (error: Error): void => {
@@ -129,7 +148,7 @@ async function onRedis(name: string, url: string): Promise<Backend> {
     connection.disconnect();
     throw new Error(`cannot use the Redis server in REDIS_URL: ${cause || error.message}`);
   });
-  const options = { connection, prefix: 'spoolgate' };
+  const options = { connection, prefix: REDIS_PREFIX };
   return {
     queue: new Queue(name, options),
     work: (handler) =>

@@ -12,11 +12,14 @@ import network from './010-network.js';
 import remotes from './011-remotes.js';
 import collector from './012-collector.js';
 import members from './013-members.js';
-import lists from './018-lists.js';
-import scheduling from './020-scheduling.js';
+import volumes from './014-volumes.js';
+import security from './015-security.js';
+import accounting from './016-accounting.js';
+import lists from './017-lists.js';
+import scheduling from './018-scheduling.js';
 
 /** A released migration is never changed. The next change to the schema is a new one. */
-const SCRIPTS = {
+export const SCRIPTS = {
   '001-spool': spool,
   '002-batches': batches,
   '003-jobs': jobs,
@@ -30,8 +33,11 @@ const SCRIPTS = {
   '011-remotes': remotes,
   '012-collector': collector,
   '013-members': members,
-  '018-lists': lists,
-  '020-scheduling': scheduling,
+  '014-volumes': volumes,
+  '015-security': security,
+  '016-accounting': accounting,
+  '017-lists': lists,
+  '018-scheduling': scheduling,
 };
 
 /** Brings the schema up to date, in one transaction and under a lock that members share. */

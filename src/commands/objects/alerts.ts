@@ -13,6 +13,8 @@ function textOf(alert: Alert): string {
       return `THE SPOOL IS ${alert.percent}% FULL`;
     case 'member':
       return `MEMBER ${alert.member} ${alert.silent ? 'IS SILENT' : 'HAS FAILED'}`;
+    case 'volume':
+      return `VOLUME ${alert.volume} NEEDS ATTENTION -- ${alert.reason}`;
     case 'failed':
       return `${alert.count} OUTPUT GROUPS ARE IN SYSTEM HOLD`;
     case 'retrying':

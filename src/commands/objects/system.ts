@@ -5,16 +5,17 @@ import { Database } from '../../checkpoint/database.js';
 import { Member } from '../../checkpoint/member.js';
 import { Config } from '../../config/config.js';
 import { formatJobId } from '../../spool/job-id.js';
-import { SpoolSpace } from '../../spool/spool-space.js';
 import type { Values } from '../../system/kind.js';
 import { Shutdown } from '../../system/shutdown.js';
 import { Mistake } from '../../system/syntax.js';
 import { SystemState } from '../../system/system-state.js';
-import { type Action, type Call, type CommandObject, display, noOperands, OK } from '../object.js';
+import { type Action, type Call, type CommandObject, noOperands, OK } from '../object.js';
 import { statusOf } from '../../devices/status.js';
 import { alerts } from './alerts.js';
 import { Defined } from './defined.js';
 import { MEMBER_OBJECT } from './members.js';
+import { OFFLOAD_OBJECT } from './offload.js';
+import { SPOOL_OBJECT } from './spool.js';
 
 const initiators = new Defined('INIT', {
   shown: {
@@ -77,20 +78,6 @@ const selection = (help: string, values: Values): Action => ({
   },
 });
 
-async function spoolReport({ get }: Call): Promise<string[]> {
-  const { used, size, percent } = await get(SpoolSpace).measure();
-  const pairs = [
-    'STATUS=ACTIVE',
-    `TGNUM=${size ?? '*'}`,
-    `TGINUSE=${used}`,
-    `PERCENT=${Math.floor(percent)}`,
-  ];
-  return [
-    ...display('$HASP893', 'VOLUME(SPOOL1)', pairs),
-    `$HASP646 ${percent.toFixed(4)} PERCENT SPOOL UTILIZATION`,
-  ];
-}
-
 export const SYSTEM_OBJECTS: CommandObject[] = [
   initiators.object({
     S: initiators.setting('Starts it', { START: true }),
@@ -105,9 +92,8 @@ export const SYSTEM_OBJECTS: CommandObject[] = [
     new Defined(kind).object(),
   ),
   MEMBER_OBJECT,
-  plain('SPOOL|SPL', 'The spool', {
-    D: { authority: 'display', help: 'Says how full it is', run: spoolReport },
-  }),
+  SPOOL_OBJECT,
+  OFFLOAD_OBJECT,
   plain('XEQ', 'The execution of jobs', {
     S: selection('Lets initiators select jobs again', { XEQ: true }),
     P: selection('No job starts. Output goes on', { XEQ: false }),
