@@ -64,7 +64,13 @@ export interface Submitted {
 /** A deck that is converted and not yet on the spool. */
 export interface ReadDeck {
   user: User;
-  jobs: { conversion: Conversion; owner: User; denied: boolean; throttled?: string; ruling?: Ruling }[];
+  jobs: {
+    conversion: Conversion;
+    owner: User;
+    denied: boolean;
+    throttled?: string;
+    ruling?: Ruling;
+  }[];
   commands: string[];
   warnings: string[];
   options: SubmitOptions;

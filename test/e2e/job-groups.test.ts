@@ -192,6 +192,16 @@ describe('a net', () => {
     expect(
       (await host.request(`/api/v1/groups/${group.id}/cancel`, { json: {}, ...bob })).status,
     ).toBe(404);
+    const display = { auth: `Bearer ${await host.addUser('WATCHER', 'display')}` };
+    for (const [method, path, json] of [
+      ['POST', '/cancel', {}],
+      ['PATCH', '', { held: true }],
+      ['PATCH', '/jobs/B', { holdCount: 0 }],
+    ])
+      expect(
+        (await host.request(`/api/v1/groups/${group.id}${path}`, { method, json, ...display }))
+          .status,
+      ).toBe(403);
     await host.cmd('$C G(MINE)', bob);
     await host.submit(netJob('MINE', 'A', '', '', 'RL=B'));
     expect(await host.untilJob(waiting)).toMatchObject({ retcode: 'CC 0000' });

@@ -36,7 +36,7 @@ const OPEN = [
 ];
 /** They change only what is the user's own, and check that themselves. */
 const SELF_CHECKING =
-  /^\w+ \/(?:api\/v1\/(?:commands|session|jobs\/\{id\}(?:\/cancel)?|users\/\{name\}(?:\/tokens.*)?)$|zosmf\/(?:services\/authenticate|restconsoles\/)|gateway\/api\/v1\/auth\/)/;
+  /^\w+ \/(?:api\/v1\/(?:commands|session|groups\/.*|jobs\/\{id\}(?:\/cancel)?|users\/\{name\}(?:\/tokens.*)?)$|zosmf\/(?:services\/authenticate|restconsoles\/)|gateway\/api\/v1\/auth\/)/;
 
 function controllersOf(module, seen = new Set()) {
   if (seen.has(module)) return [];

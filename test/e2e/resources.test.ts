@@ -190,7 +190,6 @@ it('on two members, never exceeds a limit and never strands a job', async () => 
     },
   );
   await fc.assert(property, {
-    
     numRuns: Number(process.env.RUNS ?? 6),
     endOnFailure: true,
   });

@@ -76,10 +76,23 @@ beforeAll(async () => {
     sample('sort.jcl'),
     '//MONTHEND JOB TYPRUN=HOLD\n//S EXEC PGM=IEFBR14',
     '//NIGHTLY JOB\n//S EXEC PGM=NOSUCH',
+    Object.entries({
+      EXTRACT: 'RL=(WAGES,SALARY,AUDIT)',
+      WAGES: 'HC=1,RL=(SLIPS,LEDGER)',
+      SALARY: 'HC=1,RL=LEDGER',
+      SLIPS: 'HC=1',
+      LEDGER: 'HC=2,RL=AUDIT',
+    })
+      .map(
+        ([name, place]) =>
+          `//${name} JOB\n//*NET ID=PAYRUN,${place}\n//S EXEC PGM=${name === 'SALARY' ? 'NOSUCH' : 'IEFBR14'}`,
+      )
+      .join('\n'),
   ];
   for (const body of decks) {
     const { jobs } = (await host.request('/api/v1/jobs', { body })).body;
     ids.job ??= jobs[0].jobId;
+    ids.group ??= jobs[0].group?.id;
   }
   await host.request('/api/v1/commands', { json: { command: '$D U;$D Q;$D NOTHING' } });
   await eventually(async () =>
@@ -119,6 +132,8 @@ const screens = () => [
   ['search', '/search?text=bookkeeper&find=PAY', (page) => shows(page, 'Page 1')],
   ['jobs', '/jobs', (page) => shows(page, 'ABEND S806')],
   ['job', `/jobs/${ids.job}`, (page) => shows(page, 'Output groups')],
+  ['groups', '/groups', (page) => shows(page, 'JES3 net')],
+  ['group', `/groups/${ids.group}`, (page) => shows(page, 'ABEND S806')],
   ['deliveries', '/deliveries', (page) => row(page, 'WH300').waitFor()],
   ['printers', '/printers', (page) => button(page, 'Confirm forms').waitFor()],
   [

@@ -20,9 +20,9 @@ const MOST_DRAWN = { jobs: 200, dependencies: 600 };
 export function GroupScreen(): ReactNode {
   const { id = '' } = useParams();
   const query = useLive<GroupDetail>(path`/groups/${id}`);
-  const [may, { user }] = [useMay(), useSession()];
+  const [may, { name }] = [useMay(), useSession()];
   const steers = ({ owner }: Group): boolean =>
-    may('control') || (may('submit') && owner === user.name);
+    may('control') || (may('submit') && owner === name);
   const acting = useActing(groupKind(steers));
   const group = query.data;
   return (
