@@ -4,6 +4,7 @@ import { ignoredIn } from '../config/definitions.js';
 import { loadConfig } from '../config/load.js';
 import { log } from '../log.js';
 import { Router } from '../routing/router.js';
+import { RuleChanges } from '../routing/rule-changes.js';
 import { Members } from '../system/members.js';
 import { renewCertificates } from '../security/certificates.js';
 import { SystemState } from '../system/system-state.js';
@@ -49,6 +50,7 @@ export class Reloader {
     private readonly config: Config,
     private readonly members: Members,
     private readonly router: Router,
+    private readonly rules: RuleChanges,
     private readonly state: SystemState,
   ) {}
 
@@ -67,7 +69,7 @@ export class Reloader {
     renewCertificates(this.config.listen, fresh.listen);
     await this.state.configure(fresh);
     log.info({ file: fresh.file }, 'reloaded the configuration');
-    await this.router.applyRules('delivering');
+    await this.rules.apply();
     await this.router.applyRules('waiting');
     const fixed = (['listen', 'hercules', 'watch'] as const).filter(
       (key) => JSON.stringify(fresh[key]) !== JSON.stringify(this.config[key]),

@@ -12,6 +12,7 @@ import { log } from '../log.js';
 import { Retention } from '../output/retention.js';
 import { Deliveries } from '../routing/deliveries.js';
 import { Router } from '../routing/router.js';
+import { RuleChanges } from '../routing/rule-changes.js';
 import { Threads } from '../sapi-server/threads.js';
 import { Sessions } from '../security/sessions.js';
 import { Throttle } from '../security/throttle.js';
@@ -47,6 +48,7 @@ export class Housekeeping {
     private readonly notifier: Notifier,
     private readonly retention: Retention,
     private readonly router: Router,
+    private readonly rules: RuleChanges,
     private readonly shutdown: Shutdown,
     private readonly space: SpoolSpace,
     private readonly state: SystemState,
@@ -65,10 +67,12 @@ export class Housekeeping {
     await this.threads.forgetSkips();
     await this.threads.endDead();
     // Before any writer starts, so that a rule that was corrected meanwhile holds for retries too.
-    await this.router.applyRules('delivering', signal);
+    await this.rules.applyIfChanged(signal);
     await this.deliveries.callOverdue(0);
     // A target may have been started.
-    this.state.onChange(() => void succeeds(() => this.deliveries.callOverdue(0)));
+    this.state.onChange(
+      () => signal.aborted || void succeeds(() => this.deliveries.callOverdue(0)),
+    );
     this.chores = [
       this.untilDone(() => this.router.applyRules('waiting', signal)),
       this.every(250, () => this.shutdown.stopIfDormant()),

@@ -4,8 +4,8 @@ import { InputError } from '../../sapi/sysout/index.js';
 import { oneOf, wholeNumber } from '../../sapi/values.js';
 import type { Condition } from '../output/conditions.js';
 
-/** What a list can be sorted by: an expression that is never null, and whether it is a number. */
-export type SortKeys = Record<string, [expression: string, type: 'text' | 'number']>;
+/** What a list can be sorted by: an expression that is never null, and its type. */
+export type SortKeys = Record<string, [expression: string, type: keyof typeof TYPES]>;
 
 export interface PageQuery {
   sort?: string;
@@ -19,6 +19,12 @@ interface Placed {
 }
 
 const ID = /^\d{1,15}$/;
+/** Each with its name in SQL, and the form of its values in a cursor. */
+const TYPES = {
+  text: ['text', /^/],
+  number: ['bigint', ID],
+  time: ['timestamptz', /^\d{4}-\d\d-\d\d [\d:.+-]{11,30}$/],
+} as const;
 const place = z.tuple([z.string().regex(/^[^\0]*$/), z.int().nonnegative()]);
 
 /** Pages through a sorted list by position, so that rows that come and go shift no page. */
@@ -57,7 +63,7 @@ export class Paging {
       after: !last
         ? sql`true`
         : key
-          ? sql`(${value}, ${id}) ${beyond} (${last[0]}::${sql.raw(key[1] === 'text' ? 'text' : 'bigint')}, ${last[1]})`
+          ? sql`(${value}, ${id}) ${beyond} (${last[0]}::${sql.raw(TYPES[key[1]][0])}, ${last[1]})`
           : sql`${id} ${beyond} ${last[1]}`,
       order: key ? sql`${value} ${direction}, ${id} ${direction}` : sql`${id} ${direction}`,
       place: sql`json_build_array(${value}::text, ${id})`,
@@ -70,10 +76,10 @@ export class Paging {
   }
 }
 
-function placeIn(cursor: string, type?: 'text' | 'number'): Placed['place'] {
+function placeIn(cursor: string, type?: keyof typeof TYPES): Placed['place'] {
   if (!type && ID.test(cursor)) return ['', Number(cursor)];
   const found = type && place.safeParse(jsonIn(cursor)).data;
-  if (found && (type === 'text' || ID.test(found[0]))) return found;
+  if (found && TYPES[type][1].test(found[0])) return found;
   throw new InputError('cursor: must be the `next` of an answer with the same sort');
 }
 

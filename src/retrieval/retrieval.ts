@@ -26,6 +26,7 @@ const paging = new Paging('id', {
   ...sortKeys('text', 'jobname', 'owner', 'class', 'dest', 'forms', 'title'),
   ...sortKeys('number', 'pages', 'lines', 'priority'),
   jobid: ['job_number', 'number'],
+  created: ['created_at', 'time'],
 });
 
 export const listQuery = textCriteria.extend({
@@ -73,7 +74,9 @@ export class Retrieval {
   async list(user: User, query: ListQuery): Promise<OutputList> {
     const { find, state, failed, since, until, sort, limit, cursor, ...criteria } = query;
     const { db } = this.database;
-    const page = paging.of({ sort, limit, cursor });
+    // By ids, the way back to `until` would lead through all that is newer.
+    const byAge = until && (sort ?? '-time') === '-time' && !/^\d+$/.test(cursor ?? '');
+    const page = paging.of({ sort: byAge ? '-created' : sort, limit, cursor });
     const filters: (Condition | undefined | '')[] = [
       meets(criteria),
       find && contains(find, sql`jobname`, sql`title`, JOB_ID),

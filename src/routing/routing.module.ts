@@ -6,8 +6,9 @@ import { Deliveries } from './deliveries.js';
 import { Dispatcher } from './dispatcher.js';
 import { Links } from './links.js';
 import { Router } from './router.js';
+import { RuleChanges } from './rule-changes.js';
 
-const providers = [Deliveries, Dispatcher, Links, Router];
+const providers = [Deliveries, Dispatcher, Links, Router, RuleChanges];
 
 @Module({ imports: [OutputModule, SpoolModule, SyslogModule], providers, exports: providers })
 export class RoutingModule {}

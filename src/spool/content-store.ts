@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { Checkpoint, DataSet, DataSetBytes, Output } from '../../sapi/index.js';
 import {
@@ -32,6 +33,9 @@ export interface Content extends Pick<
   /** The volume of its latest blocks. */
   volume?: string;
 }
+
+/** Other requests get a turn after this many bytes, which take under a millisecond. */
+const SLICE = 64 * 1024;
 
 /** Each insert is a commit, and so waits for the disk. */
 const BLOCKS_PER_INSERT = 8;
@@ -79,8 +83,13 @@ export class ContentStore {
           writing.catch(() => {}); // Awaited with the next blocks.
         }
         packing.push(pack(block, content.bytes, paginator.mark));
-        if (print) paginator.push(block);
-        hash.update(block);
+        for (let at = 0; at < block.length; at += SLICE) {
+          // A sender on a fast line has megabytes ready at each turn of the event loop.
+          if (content.bytes + at > 0) await setImmediate();
+          const slice = block.subarray(at, at + SLICE);
+          if (print) paginator.push(slice);
+          hash.update(slice);
+        }
         content.bytes += block.length;
       }
       paginator.end();

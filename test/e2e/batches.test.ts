@@ -18,6 +18,7 @@ beforeAll(async () => {
     rules: [
       { match: { class: 'F' }, split, deliver: { target: 'out', name: 'f/{{field}}/statement' } },
       { match: { class: 'K' }, split, deliver: { target: 'out', name: 'k/{{field}}' } },
+      { match: { class: 'M' }, deliver: { target: 'out', name: 'm/{{jobname}}/report' } },
     ],
   };
   await host.start();
@@ -51,4 +52,55 @@ it('gives each recipient one file when the host is killed in the middle of its b
   await host.start();
   await host.until(id, 'processed');
   expect(readdirSync(at('out/k')).sort()).toEqual(accounts(1500));
+});
+
+describe('short reports that come together', () => {
+  const names = accounts(60);
+  const post = (name, key, text = name) =>
+    host.post(`1${text}\n`, { class: 'M', jobname: name }, { headers: { 'idempotency-key': key } });
+
+  it('each get their own job, text and outcome, and a refusal reaches only its cause', async () => {
+    mkdirSync(at('out/m'), { recursive: true });
+    writeFileSync(at('out/m', names[30]), 'not a folder');
+    const first = await post('FIRST', 'used');
+    const answers = await Promise.all([
+      ...names.slice(0, 20).map((name) => post(name, name)),
+      post('FIRST', 'used'),
+      post('FIRST', 'used', 'OTHER TEXT'),
+      post('TWIN', 'twin'),
+      post('TWIN', 'twin'),
+      ...names.slice(20).map((name) => post(name, name)),
+    ]);
+    const [again, refused, twin, otherTwin] = answers.splice(20, 4);
+    expect([again.body, refused.status, twin.body]).toEqual([first.body, 422, otherTwin.body]);
+    expect(await host.list({ jobname: 'TWIN' })).toHaveLength(1);
+
+    for (const [n, { body }] of answers.entries()) {
+      const outcome = n === 30 ? 'deferred' : 'delivered';
+      const output = await host.until(body.outputs[0].id, { deliveries: [{ attempts: [{ outcome }] }] });
+      expect(output).toMatchObject({ jobname: names[n], jobId: body.jobId });
+      if (n !== 30) expect(readFileSync(at('out/m', names[n], 'report'), 'utf8').trim()).toBe(names[n]);
+    }
+  });
+
+  it('are listed once each when paged back from a time, though they share one', async () => {
+    const query = { jobname: 'A1*', class: 'M', until: '2100-01-01', limit: 7 };
+    const found = [];
+    for (let page = {}; page;) {
+      const { body } = await host.request(`/api/v1/outputs?${new URLSearchParams({ ...query, ...page })}`);
+      found.push(...body.items.map(({ jobname }) => jobname));
+      page = body.next && { cursor: body.next };
+    }
+    expect(found.sort()).toEqual(names);
+  });
+
+  it('are handed to a writer as one batch if it asks for that', async () => {
+    await host.stop();
+    await Object.assign(host, { config: { ...host.config, leaveToWriters: ['out'] } }).start();
+    const ids = [];
+    for (const jobname of ['ONE', 'TWO']) ids.push(await host.send(`1${jobname}`, { class: 'M', jobname }));
+    await host.send('1PAGE\n'.repeat(21), { class: 'M' });
+    const { work } = await host.sapi.putGet({ getDelivery: 'out', batch: 10, mixed: true });
+    expect([work.output.id, ...work.further.map(({ output }) => output.id)]).toEqual(ids);
+  });
 });
