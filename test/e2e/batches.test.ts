@@ -77,9 +77,12 @@ describe('short reports that come together', () => {
 
     for (const [n, { body }] of answers.entries()) {
       const outcome = n === 30 ? 'deferred' : 'delivered';
-      const output = await host.until(body.outputs[0].id, { deliveries: [{ attempts: [{ outcome }] }] });
+      const output = await host.until(body.outputs[0].id, {
+        deliveries: [{ attempts: [{ outcome }] }],
+      });
       expect(output).toMatchObject({ jobname: names[n], jobId: body.jobId });
-      if (n !== 30) expect(readFileSync(at('out/m', names[n], 'report'), 'utf8').trim()).toBe(names[n]);
+      if (n !== 30)
+        expect(readFileSync(at('out/m', names[n], 'report'), 'utf8').trim()).toBe(names[n]);
     }
   });
 
@@ -87,7 +90,9 @@ describe('short reports that come together', () => {
     const query = { jobname: 'A1*', class: 'M', until: '2100-01-01', limit: 7 };
     const found = [];
     for (let page = {}; page;) {
-      const { body } = await host.request(`/api/v1/outputs?${new URLSearchParams({ ...query, ...page })}`);
+      const { body } = await host.request(
+        `/api/v1/outputs?${new URLSearchParams({ ...query, ...page })}`,
+      );
       found.push(...body.items.map(({ jobname }) => jobname));
       page = body.next && { cursor: body.next };
     }
@@ -98,7 +103,8 @@ describe('short reports that come together', () => {
     await host.stop();
     await Object.assign(host, { config: { ...host.config, leaveToWriters: ['out'] } }).start();
     const ids = [];
-    for (const jobname of ['ONE', 'TWO']) ids.push(await host.send(`1${jobname}`, { class: 'M', jobname }));
+    for (const jobname of ['ONE', 'TWO'])
+      ids.push(await host.send(`1${jobname}`, { class: 'M', jobname }));
     await host.send('1PAGE\n'.repeat(21), { class: 'M' });
     const { work } = await host.sapi.putGet({ getDelivery: 'out', batch: 10, mixed: true });
     expect([work.output.id, ...work.further.map(({ output }) => output.id)]).toEqual(ids);

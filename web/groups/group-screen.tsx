@@ -21,8 +21,7 @@ export function GroupScreen(): ReactNode {
   const { id = '' } = useParams();
   const query = useLive<GroupDetail>(path`/groups/${id}`);
   const [may, { name }] = [useMay(), useSession()];
-  const steers = ({ owner }: Group): boolean =>
-    may('control') || (may('submit') && owner === name);
+  const steers = ({ owner }: Group): boolean => may('control') || (may('submit') && owner === name);
   const acting = useActing(groupKind(steers));
   const group = query.data;
   return (
