@@ -1,11 +1,4 @@
-import {
-  CompiledQuery,
-  Kysely,
-  PostgresDialect,
-  type RawBuilder,
-  sql,
-  type Transaction,
-} from 'kysely';
+import { Kysely, PostgresDialect, type RawBuilder, sql, type Transaction } from 'kysely';
 import pg from 'pg';
 import { log } from '../log.js';
 import { BinaryCursor } from './binary-rows.js';
@@ -22,11 +15,11 @@ export const fromNow = (milliseconds: number): RawBuilder<Date> =>
   sql<Date>`statement_timestamp() + ${milliseconds}::float8 * interval '1 millisecond'`;
 
 /** Nothing is acknowledged before it is on disk, even on a server that is set to commit lazily. */
-const SESSION = CompiledQuery.raw(`
+const SESSION = `
   select set_config('search_path', 'spoolgate', false), set_config('jit', 'off', false),
     set_config('application_name', '${SESSION_NAME}', false),
     case current_setting('synchronous_commit')
-      when 'off' then set_config('synchronous_commit', 'on', false) end`);
+      when 'off' then set_config('synchronous_commit', 'on', false) end`;
 
 const DEADLOCK = '40P01';
 
@@ -50,9 +43,8 @@ export class Database {
     pool.on('connect', (client) => client.on('error', () => {}));
     this.db = new Kysely({
       dialect: new PostgresDialect({
-        pool: pipelined(pool),
+        pool: pipelined(pool, SESSION),
         cursor: BinaryCursor,
-        onCreateConnection: async (connection) => void (await connection.executeQuery(SESSION)),
       }),
     });
   }

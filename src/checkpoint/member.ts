@@ -118,7 +118,7 @@ export class Member {
   private async enrol(client: pg.Client): Promise<void> {
     const id = randomInt(1, 2 ** 31);
     for (const deadline = Date.now() + roster.SILENCE_MS + roster.BEAT_MS; ;) {
-      await this.takeOver(client, await roster.findFailed(client, undefined, this.identity.name));
+      await this.takeOver(client, await roster.findFailed(client, undefined, this.identity));
       try {
         this.name = await roster.enrol(client, id, this.identity);
         return void (this.id = id);

@@ -102,13 +102,23 @@ class PipelinedClient implements PostgresPoolClient {
   }
 }
 
-/** @param pool Its clients must be in the driver's pipeline mode. */
-export function pipelined(pool: pg.Pool): PostgresPool {
+/**
+ * @param pool Its clients must be in the driver's pipeline mode.
+ * @param setUp Runs once on each. Kysely's own hook for that would keep a client on which it fails.
+ */
+export function pipelined(pool: pg.Pool, setUp: string): PostgresPool {
   const clients = new WeakMap<pg.PoolClient, PipelinedClient>();
   return {
     async connect() {
       const client = await pool.connect();
-      return clients.get(client) ?? clients.set(client, new PipelinedClient(client)).get(client)!;
+      if (!clients.has(client)) {
+        await client.query(setUp).catch((error: unknown) => {
+          client.release(true);
+          throw error;
+        });
+        clients.set(client, new PipelinedClient(client));
+      }
+      return clients.get(client)!;
     },
     end: () => pool.end(),
   };

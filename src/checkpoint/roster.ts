@@ -101,23 +101,24 @@ export async function beat(
  * The runs that have died or fallen silent. Only time in which the judge itself could reach the
  * database counts against them.
  *
- * @param judge Missing for a host that is about to join, which goes by locks and by one name alone.
+ * @param judge Missing for a host that is about to join, which goes by silence only for the name that it wants.
  */
 export async function findFailed(
   client: pg.Client,
   judge: number | undefined,
-  name?: string,
+  { name, place }: Partial<Identity> = {},
 ): Promise<number[]> {
   const steadyFor = (milliseconds: number): string =>
     `exists (select from spool_members where run = $1 and steady_at < ${ago(milliseconds)})`;
   const { rows } = await client.query<{ run: number }>(
     `select run from spool_members where run is not null and run is distinct from $1 and (
        (seen_at < ${ago(SILENCE_MS)} and (name = $2 or ${steadyFor(SILENCE_MS)}))
-       or (($1 is null or ${steadyFor(RETURN_MS)}) and run not in (
+       or ((${steadyFor(RETURN_MS)} or ($1 is null
+           and (name = $2 or place = $3 or pg_postmaster_start_time() < ${ago(RETURN_MS)}))) and run not in (
          select objid::bigint from pg_locks
          where locktype = 'advisory' and classid = ${RUN_LOCKS} and objsubid = 2
            and database = (select oid from pg_database where datname = current_database()))))`,
-    [judge ?? null, name ?? null],
+    [judge ?? null, name ?? null, place ?? null],
   );
   return rows.map(({ run }) => run);
 }

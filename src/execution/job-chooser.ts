@@ -47,15 +47,18 @@ export class JobChooser {
     for (let last: Contender | undefined; ;) {
       const page = await this.waiting(jobClass, [...hopeless.values()], last);
       for (const job of page) {
+        if (job.cohort) {
+          yield* await this.cohortIfReady(job.cohort);
+          continue;
+        }
         const obstacle = obstacleTo(job, floor, this.member);
         const earlier = passedOver.some(
           (other) =>
             (other.name === job.name && runsInTurn(job.class, floor.settings.jes)) ||
             contested(job, other),
         );
-        if (!obstacle && !earlier) yield* await this.withCohort(job);
-        else if (obstacle?.kind === 'dataSet' && !job.cohort && passedOver.length < PAGE)
-          passedOver.push(job);
+        if (!obstacle && !earlier) yield [job];
+        else if (obstacle?.kind === 'dataSet' && passedOver.length < PAGE) passedOver.push(job);
         else if (obstacle?.kind === 'resource' && hopeless.size < PAGE)
           hopeless.set(`${job.workgroup} ${obstacle.text}`, this.unlike(job, obstacle.resource));
       }
@@ -64,11 +67,10 @@ export class JobChooser {
     }
   }
 
-  private async withCohort(job: Contender): Promise<Contender[][]> {
-    if (!job.cohort) return [[job]];
-    if (this.cohortsSeen.has(job.cohort)) return [];
-    this.cohortsSeen.add(job.cohort);
-    const cohort = await cohortOf(this.tx, job.cohort, true);
+  private async cohortIfReady(name: string): Promise<Contender[][]> {
+    if (this.cohortsSeen.has(name)) return [];
+    this.cohortsSeen.add(name);
+    const cohort = await cohortOf(this.tx, name, true);
     const ready =
       cohort.every(({ blocked }) => !blocked) && !obstacleToAll(cohort, this.floor, this.member);
     return ready && cohort.length > 0 ? [cohort] : [];
@@ -78,7 +80,7 @@ export class JobChooser {
   private unlike(job: Contender, resource: string): Condition {
     const { per } = this.floor.stock.get(resource)!;
     const by = per && per !== 'member' ? COUNTED_BY[per] : undefined;
-    return sql`(id = any(${this.floor.line.map(({ id }) => id)}) or not (
+    return sql`(cohort is not null or id = any(${this.floor.line.map(({ id }) => id)}) or not (
       coalesce((needs ->> ${resource})::integer, 0) >= ${job.needs[resource]}
       and workgroup = ${job.workgroup} and ${by ? sql`${sql.ref(by)} = ${job[by]}` : sql`true`}))`;
   }

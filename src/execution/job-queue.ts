@@ -13,6 +13,7 @@ import { among } from '../jobs/job-control.js';
 import { executionOf } from '../jobs/jobs.js';
 import { all } from '../output/conditions.js';
 import { needsFrom } from '../scheduling/demands.js';
+import { JobGroups } from '../scheduling/groups/job-groups.js';
 import { rewind } from '../jobs/run.js';
 import type { Initiator } from '../jobs/settings.js';
 import { SystemLog } from '../syslog/system-log.js';
@@ -32,6 +33,7 @@ export class JobQueue {
     private readonly config: Config,
     private readonly database: Database,
     private readonly events: JobEvents,
+    private readonly groups: JobGroups,
     private readonly member: Member,
     private readonly syslog: SystemLog,
   ) {}
@@ -175,6 +177,7 @@ export class JobQueue {
       })
       .where('id', '=', row.id)
       .execute();
+    await this.groups.requeued(tx, row);
     await this.syslog.write(tx, log.take());
     await this.member.announce(tx, 'jobs');
   }

@@ -71,7 +71,7 @@ export class Housekeeping {
     await this.threads.forgetSkips();
     await this.threads.endDead();
     // Before any writer starts, so that a rule that was corrected meanwhile holds for retries too.
-    await this.rules.applyIfChanged(signal);
+    await this.rules.applyAtStart(signal);
     await this.deliveries.callOverdue(0);
     // A target may have been started.
     this.state.onChange(
@@ -115,7 +115,7 @@ export class Housekeeping {
     while (await this.pause(milliseconds));
   }
 
-  private async untilDone(chore: () => Promise<void>): Promise<void> {
+  private async untilDone(chore: () => Promise<unknown>): Promise<void> {
     while (!(await succeeds(chore)) && (await this.pause(5_000)));
   }
 
@@ -125,7 +125,7 @@ export class Housekeeping {
   }
 }
 
-async function succeeds(chore: () => Promise<void>): Promise<boolean> {
+async function succeeds(chore: () => Promise<unknown>): Promise<boolean> {
   try {
     await chore();
     return true;

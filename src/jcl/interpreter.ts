@@ -4,7 +4,7 @@ import { readExec } from './exec-statement.js';
 import { parseExpression } from './expression.js';
 import { Jecl } from './jecl.js';
 import { Jes3Output } from './jes3-output.js';
-import { noteAs, readMain, readNet } from './jes3.js';
+import { isMeant, noteAs, readMain, readNet } from './jes3.js';
 import { readJob, readStepNames, userOf } from './job-statement.js';
 import type { Job, Site, Step } from './job.js';
 import { COMMAND_VERBS } from './keywords.js';
@@ -91,6 +91,7 @@ export class Interpreter {
     const { job, outputs, report } = this;
     const { dialect, field } = entry.statement;
     const step = this.hasBegun ? this.steps.at(-1) : undefined;
+    if (!isMeant(entry.statement, this.site)) return this.ignore(entry, `JES3 ${dialect}`);
     switch (dialect) {
       case 'MAIN':
         return readMain(field, { job, outputs, now: this.site.now }, report);

@@ -81,10 +81,9 @@ export class Jes3Output {
   readDataSet({ field, data }: Entry): string {
     const keywords = jes3Keywords('DATASET', field);
     const ddname = memberName(keywords.get('DDNAME')!, 'DDNAME');
-    if (!data) throw new Fault('IEFC005I', '//*DATASET', '//*ENDDATASET');
     const coded = keywords.get('CLASS') || 'NO';
     if (coded !== 'NO' && coded !== 'MSGCLASS') parametersOf([['CLASS', coded]]);
-    this.dataSets.push({ ddname, lines: data, class: coded });
+    this.dataSets.push({ ddname, lines: data!, class: coded });
     noteAs(this.job, `DATASET ${field}`, `//${ddname} DD DATA`);
     return ddname;
   }

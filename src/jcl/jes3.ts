@@ -1,7 +1,7 @@
 import { memberName } from './checked-names.js';
 import { estimateOf, membersIn } from './job-statement.js';
-import type { Job, Verdict } from './job.js';
-import { keywordsOf } from './keywords.js';
+import type { Job, Site, Verdict } from './job.js';
+import { isKeywordOf, keywordsOf } from './keywords.js';
 import { Fault } from './messages.js';
 import { deadlineOf } from './moments.js';
 import {
@@ -14,9 +14,18 @@ import {
 } from './operands.js';
 import type { Outputs } from './outputs.js';
 import type { Report } from './report.js';
+import type { Statement } from './statements.js';
 
 export const jes3Keywords = (verb: string, field: string): Keywords =>
   keywordsOf(`//*${verb}`, parseOperands(field, `//*${verb}`));
+
+/** Whether a comment that looks like one of JES3's statements is to be obeyed. */
+export function isMeant({ dialect = '', field, data }: Statement, { jes3 = true }: Site): boolean {
+  if (dialect === 'DATASET') return data !== undefined;
+  if (dialect === 'FORMAT' || dialect === 'OPERATOR') return jes3;
+  if (dialect !== 'MAIN' && dialect !== 'NET') return dialect !== 'ROUTE';
+  return jes3 && isKeywordOf(`//*${dialect}`, field.split('=')[0]!);
+}
 
 /** Says in the job's log what a JES3 statement has become. */
 export function noteAs(job: Job, coded: string, equivalent: string): void {

@@ -77,7 +77,7 @@ export class GroupReader {
       if (!this.set) throw new Fault('IEFC005I', operation, 'JOBSET');
       if (operation === 'ENDSET') return void (this.set = undefined);
       this.addJob(name, this.set.flushedByAny);
-      return void this.names.get(this.set.name)!.push(name);
+      return void this.names.get(this.set.name)?.push(name);
     }
     // A statement without keywords may have a comment in their place.
     const operands = parseOperands(

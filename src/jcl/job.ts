@@ -267,6 +267,8 @@ export interface Site {
   nodeNamed?: (name: string) => string | null | undefined;
   /** The node that is to run it, whatever its cards say. */
   runAt?: string;
+  /** With false, JES3's MAIN, NET, FORMAT and OPERATOR statements stay comments. */
+  jes3?: boolean;
   /** The names in UNIT that stand for devices which are booked. */
   units?: readonly string[];
   /** Whether it has been sent here to run, so that its XEQ cards have done their work. */

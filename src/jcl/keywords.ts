@@ -124,6 +124,9 @@ const DD_POSITIONALS = new Map([
 
 export const hasKeywords = (operation: string): boolean => Object.hasOwn(KEYWORDS, operation);
 
+export const isKeywordOf = (operation: string, coded: string): boolean =>
+  KEYWORDS[operation]!.has(OTHER_SPELLINGS[operation]?.get(coded) ?? coded);
+
 export function checkForm(keyword: string, value: string): void {
   if (value && FORMS.get(keyword)?.test(value) === false) throw new Fault('IEFC632I', keyword);
 }

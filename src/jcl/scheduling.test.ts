@@ -94,6 +94,7 @@ describe('a job group', () => {
     [['//A GJOB', '// AFTER NAME=Z'], /no job or job set Z/],
     [['//A GJOB', '//A GJOB'], /A is defined twice/],
     [['//A GJOB', STEP], /EXEC has no place/],
+    [['//CALCULATE JOBSET', '//A SJOB', '// ENDSET'], /EXCESSIVE LENGTH/],
     [['//A SJOB'], /SJOB STATEMENT WITHOUT MATCHING JOBSET/],
     [['//A GJOB', '//B GJOB', '// AFTER NAME=A,WHEN=(S1.RC=0)'], /whole job, not of its step S1/],
   ])('is refused for %j', async (cards, expected) => {
@@ -142,9 +143,8 @@ describe('JES3 statements', () => {
     '//*NET NHOLD=1',
     '//*NET ID=N,RL=TEST',
     '//*NET ID=N,NC=X',
-    '//*MAIN CLAS=A',
+    '//*MAIN CLASS=A,HLD=YES',
     '//*MAIN DEADLINE=(2500,A)',
-    '//*DATASET DDNAME=A',
   ])('%s is an error', async (card) => {
     expect(await errorsOf(`${card}\n${STEP}`)).toHaveLength(1);
   });
@@ -159,6 +159,21 @@ describe('JES3 statements', () => {
   ])('%s stays a comment', async (card) => {
     const { job, messages } = await converted(`${card}\n${STEP}`);
     expect([job.notes, messages]).toEqual([undefined, []]);
+  });
+
+  it.each([
+    ['//*MAIN PROGRAM=PAY01', {}],
+    ['//*NET AMOUNT=GROSS-TAX', {}],
+    ['//*DATASET DDNAME=SYSIN HOLDS THE CARDS', {}],
+    ['//*ROUTE XEQ FAR', { nodeNamed: (name) => name }],
+    ['//*NET NETID=OLD,NHOLD=1', { jes3: false }],
+  ])('%s is ignored with a warning at a site with %j', async (card, site) => {
+    const { job, messages } = await converted(`${card}\n${STEP}`, siteWith({}, site));
+    expect([job.transmit, job.group, messages]).toMatchObject([
+      undefined,
+      undefined,
+      [{ severity: 'warning' }],
+    ]);
   });
 
   it('FORMAT gives defaults to print or punch, and a copy for each statement that names a DD', async () => {
@@ -203,14 +218,14 @@ describe('JES3 statements', () => {
     ]);
   });
 
-  it('ROUTE XEQ sends the job behind NJB, or else its own', async () => {
+  it('ROUTE XEQ sends the job behind NJB, but not the next job of a deck', async () => {
     const site = siteWith({}, { nodeNamed: (name) => name });
     const inner = await converted(
       `//OUT JOB\n//*ROUTE XEQ FAR\n//IN  NJB CLASS=B\n${STEP}\n//NEXT JOB`,
       site,
     );
     expect([inner.job.transmit.node, inner.deck]).toEqual(['FAR', ['//IN  JOB CLASS=B', STEP]]);
-    expect((await jobOf(`//OUT JOB\n//*ROUTE XEQ FAR\n${STEP}`, site)).transmit.node).toBe('FAR');
+    expect(splitDeck(['//A JOB', STEP, '//*ROUTE XEQ FAR', '//B JOB', STEP]).jobs).toHaveLength(2);
   });
 });
 

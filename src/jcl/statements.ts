@@ -54,6 +54,7 @@ const isBlank = (card: string): boolean => card.slice(0, LAST_COLUMN + 1).trim()
 
 /** Cuts cards into statements. Delimiters, and blank lines between statements, are dropped. */
 export function* scan(cards: string[]): Generator<Statement> {
+  let last = '';
   for (let at = 0; at < cards.length;) {
     const card = cards[at]!;
     if (
@@ -63,7 +64,7 @@ export function* scan(cards: string[]): Generator<Statement> {
       at++;
       continue;
     }
-    const statement = {
+    const statement: Statement = {
       name: '',
       operation: '',
       field: '',
@@ -72,6 +73,8 @@ export function* scan(cards: string[]): Generator<Statement> {
       end: at + 1,
     };
     read(statement, cards);
+    if (last === 'JOB') sendFollowingJob(statement, cards);
+    if (statement.operation !== COMMENT) last = statement.operation;
     at = statement.end;
     yield statement;
   }
@@ -104,11 +107,12 @@ function readDialect(statement: Statement, cards: string[]): void {
   const dialect = verbs.join('');
   const rest = textAt(statement.start).slice(head.length).trim();
   Object.assign(statement, { operation: COMMENT, dialect, field: rest });
-  if (dialect === 'ROUTE') return readRoute(statement, cards);
   if (!['MAIN', 'NET', 'FORMAT', 'DATASET'].includes(dialect)) return;
   const fieldOf = (text: string): string => /^ *((?:'[^']*'|[^ ])*)/.exec(text)![1]!;
   statement.field = fieldOf(rest);
-  while (statement.field.endsWith(',') && cards[statement.end]?.startsWith(COMMENT))
+  const goesOn = ({ field }: Statement): boolean =>
+    field.length <= LIMITS.statementLength && field.endsWith(',');
+  while (goesOn(statement) && cards[statement.end]?.startsWith(COMMENT))
     statement.field += fieldOf(textAt(statement.end++).slice(COMMENT.length));
   statement.images = cards.slice(statement.start, statement.end);
   if (dialect !== 'DATASET') return;
@@ -123,11 +127,13 @@ function readDialect(statement: Statement, cards: string[]): void {
   statement.end = at + 1;
 }
 
-/** With a JOB or NJB statement behind it, ROUTE XEQ sends that job, as XMIT does. */
-function readRoute(statement: Statement, cards: string[]): void {
+/**
+ * Between two JOB statements, of which the second may say NJB, ROUTE XEQ sends that job as XMIT
+ * does. Anywhere else it is JES2's card, commented out.
+ */
+function sendFollowingJob(statement: Statement, cards: string[]): void {
+  if (statement.dialect !== 'ROUTE' || !JOB_CARD.test(cards[statement.end] ?? '')) return;
   const node = statement.field.split(/ +/)[1] ?? '';
-  if (!JOB_CARD.test(cards[statement.end] ?? ''))
-    return void Object.assign(statement, { operation: '/*ROUTE', field: `XEQ ${node}` });
   let at = statement.end + 1;
   while (at < cards.length && !JOB_CARD.test(cards[at]!)) at++;
   const data = cards.slice(statement.end, at);
@@ -210,6 +216,7 @@ function readConditions(statement: Statement, cards: string[], first: string): v
       if (character === ')' && depth > 0) depth--;
       statement.field += character === ' ' && depth > 0 ? INNER_BLANK : character;
     }
+    if (statement.field.length > LIMITS.statementLength) return;
     if (depth === 0 && !statement.field.endsWith(',')) return;
     if (depth > 0) statement.field += INNER_BLANK;
     text = continuation(statement, cards, RESUME_COLUMN)?.slice(2);

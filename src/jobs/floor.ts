@@ -16,7 +16,7 @@ import {
 
 const CANDIDATE = [...CONTENDER, 'held', 'goes_next', 'not_before'] as const;
 /** Only the first for each resource counts, so the rest need not be read. */
-const LONGEST_LINE = 100;
+const LONGEST_LINE = 200;
 
 /** Nothing of its own keeps it from being selected. */
 export const SELECTABLE: Condition = sql`(phase = 'input' and not blocked and not held and ending is null
@@ -49,12 +49,16 @@ export async function floorOf(db: Queries, settings: Config): Promise<Floor> {
   if (floor.stock.size === 0) return floor;
   floor.members = await activeMembers(db);
   const overdue = new Date(now.getTime() - settings.scheduling.patience);
+  const off = [...floor.stock].flatMap(([name, { on, limit }]) =>
+    on === false || limit === 0 ? name : [],
+  );
   const large = await db
     .selectFrom('jobs')
     .select(CANDIDATE)
     .where(SELECTABLE)
     // A job that kept units for itself could keep its concurrent jobs, and so itself, waiting.
     .where(sql<boolean>`books and cohort is null`)
+    .where(sql<boolean>`not needs ?| ${off}::text[]`)
     .orderBy(sql`case when created_at <= ${overdue} then 16 else priority end`, 'desc')
     .orderBy('id')
     .limit(LONGEST_LINE)

@@ -170,6 +170,7 @@ export class JobInput {
       node,
       now,
       runAt,
+      jes3: scheduling.jes3,
       units: countedUnits(scheduling),
       msgclass: msgclass ?? jobs.msgclass,
       symbols,
@@ -206,8 +207,14 @@ export class JobInput {
     const { COPY, SCAN } = jes.JOBCLASS.get(job.class ?? jobs.class) ?? {};
     if (COPY || SCAN) job.typrun = COPY ? 'COPY' : 'SCAN';
     // A job that has been sent here is not sent on, or two nodes could pass it back and forth.
+    // Nor is one of a group, which would wait for it here.
     const elsewhere =
-      ruling.set.node !== node && !arrival && !runAt && !endingOf(one) && ruling.set.node;
+      ruling.set.node !== node &&
+      !job.group &&
+      !arrival &&
+      !runAt &&
+      !endingOf(one) &&
+      ruling.set.node;
     if (elsewhere && !network.named(elsewhere))
       conversion.messages.push(errorOf(new Fault('SPG106I', elsewhere)));
     else if (elsewhere) return { ...(await this.convert(user, cards, options, elsewhere)), ruling };
@@ -244,7 +251,9 @@ export class JobInput {
     const { arrival } = options;
     let ending = endingOf(one);
     const { objection, enter } =
-      !ending || ending === 'GROUP' ? await this.enrolment.admit(tx, job, user) : {};
+      !ending || ending === 'GROUP'
+        ? await this.enrolment.admit(tx, job, [user.name, one.owner.name])
+        : {};
     if (objection) {
       conversion.messages = [...conversion.messages, errorOf(new Fault('SPG109I', objection))];
       ending = 'JCL ERROR';

@@ -98,9 +98,16 @@ export function obstacleToAll(
   member: string,
 ): Obstacle | undefined {
   const executing = [...floor.executing];
+  const provided = cohort.flatMap(({ provides }) => provides);
+  const stock = new Map(
+    [...floor.stock].map(([name, one]) => [
+      name,
+      one.on === 'job' && provided.includes(name) ? { ...one, on: true } : one,
+    ]),
+  );
   for (const job of cohort) {
     const text =
-      holdOn(job, floor, [member]) ?? obstacleTo(job, { ...floor, executing }, member)?.text;
+      holdOn(job, floor, [member]) ?? obstacleTo(job, { ...floor, stock, executing }, member)?.text;
     if (text)
       return {
         kind: 'concurrent',
@@ -149,11 +156,12 @@ const placesFor = (job: Contender, { members }: Floor): string[] =>
 /** For a job that its group, if it has one, lets start. @param cohort Itself and its concurrent jobs. */
 export function whyWaiting(job: Row<'jobs'>, floor: Floor, cohort?: Candidate[]): string {
   if (job.outbound && !job.held) return `it waits to be sent to node ${job.node}`;
-  const bar = barTo(job, floor);
+  const bar = cohort ? holdOn(job, floor, floor.members) : barTo(job, floor);
   if (bar) return bar;
   const obstacles = placesFor(job, floor).map((member) =>
     cohort ? obstacleToAll(cohort, floor, member) : obstacleTo(job, floor, member),
   );
   const passing = obstacles.find((one) => !(one?.kind === 'resource' && one.lasting));
-  return obstacles.every(Boolean) && passing ? passing.text : 'it waits its turn for an initiator';
+  if (obstacles.every(Boolean) && passing) return passing.text;
+  return barTo({ ...job, needs: {} }, floor) ?? 'it waits its turn for an initiator';
 }

@@ -26,6 +26,10 @@ export async function load(db: Queries, path: string, signal?: AbortSignal): Pro
         await sql`select setval(quote_ident(${name}), ${last}::bigint)`.execute(db);
     } else await insert(db, tables.get(part.table) ?? [], part, data);
   }
+  // An archive of selected jobs lacks the threads that had their output in hand.
+  await sql`update outputs set thread_id = null where thread_id not in (select id from sapi_threads)`.execute(
+    db,
+  );
   for (const table of tables.keys()) await sql`analyze ${sql.id(table)}`.execute(db);
   for (const statement of restore) await sql.raw(statement).execute(db);
   await migrate(db, (name) => !applied.includes(name));

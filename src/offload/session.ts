@@ -1,6 +1,7 @@
 import { Kysely, PostgresDialect, sql } from 'kysely';
 import pg from 'pg';
 import type { Queries } from '../checkpoint/database.js';
+import { SESSION_NAME } from '../checkpoint/held-connection.js';
 import type { Tables } from '../checkpoint/tables.js';
 
 /** Values must read the same on any server, and work on a whole spool takes as long as it takes. */
@@ -8,7 +9,7 @@ const SETTINGS = sql`
   set search_path = spoolgate; set jit = off; set synchronous_commit = on;
   set datestyle = 'ISO, YMD'; set intervalstyle = postgres; set timezone = 'UTC';
   set bytea_output = hex; set extra_float_digits = 3; set cursor_tuple_fraction = 1;
-  set statement_timeout = 0; set idle_in_transaction_session_timeout = 0`;
+  set application_name = ${sql.lit(SESSION_NAME)}; set statement_timeout = 0; set idle_in_transaction_session_timeout = 0`;
 
 /** Runs `work` on a connection of its own, without migrating. Its locks, and a transaction that is left open, end with it. */
 export async function inSession<T>(url: string, work: (db: Queries) => Promise<T>): Promise<T> {

@@ -14,6 +14,7 @@ import { candidatesAmong } from '../rules/candidates.js';
 import { judge } from '../rules/matching.js';
 import type { Rule } from '../rules/rule.js';
 import { ContentStore } from '../spool/content-store.js';
+import { isUnreadable } from '../spool/unreadable.js';
 import { VolumeUnavailable } from '../volumes/store.js';
 import { Dispatcher } from './dispatcher.js';
 import { type PlannedDelivery, planOf, rulesFor, takesOutput } from './plan.js';
@@ -116,12 +117,12 @@ export class Router {
     else await this.transitions.processed(tx, [output]);
   }
 
-  /** Applies the rules, which may have changed, to output that is waiting or still being delivered. */
-  async applyRules(state: 'waiting' | 'delivering', signal?: AbortSignal): Promise<void> {
+  /** Applies the rules, which may have changed, to output that is waiting or still being delivered. Gives whether it reached all. */
+  async applyRules(state: 'waiting' | 'delivering', signal?: AbortSignal): Promise<boolean> {
     const { db } = this.database;
     const inState = (queries: Queries) =>
       queries.selectFrom('outputs').selectAll().where(IN_STATE[state]);
-    let unread: VolumeUnavailable | undefined;
+    let unread: Error | undefined;
     for (let after = 0; !signal?.aborted;) {
       const rows = await inState(db).where('id', '>', after).orderBy('id').limit(BATCH).execute();
       if (rows.length === 0) break;
@@ -138,13 +139,14 @@ export class Router {
           });
         } catch (error) {
           // A rule reads its text. That must hold up neither other output nor the host's start.
-          if (!(error instanceof VolumeUnavailable)) throw error;
-          unread = error;
+          if (!isUnreadable(error)) throw error;
+          if (!(unread instanceof VolumeUnavailable)) unread = error;
         }
       }
     }
     // Output that is being delivered keeps its plan. Waiting output has none, and needs another try.
-    if (unread && state === 'waiting') throw unread;
+    if (unread instanceof VolumeUnavailable && state === 'waiting') throw unread;
+    return !unread && !signal?.aborted;
   }
 
   private async matching(db: Queries, output: Output): Promise<Rule[]> {

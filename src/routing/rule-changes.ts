@@ -17,26 +17,19 @@ export class RuleChanges {
     private readonly router: Router,
   ) {}
 
-  /** Does nothing if this member last ran with the same rules, so that a backlog does not slow its restart. */
-  async applyIfChanged(signal: AbortSignal): Promise<void> {
-    const last = this.database.db
-      .selectFrom('settings')
-      .select('value')
-      .where('name', '=', this.setting);
-    if ((await last.executeTakeFirst())?.value !== this.fingerprint()) await this.apply(signal);
-  }
-
-  async apply(signal?: AbortSignal): Promise<void> {
+  /** Does nothing if this member has had these rules since its last start, so that a backlog does not slow a restart. */
+  async applyAtStart(signal: AbortSignal): Promise<void> {
     const { db } = this.database;
     const row = { name: this.setting, value: this.fingerprint() };
-    await db.deleteFrom('settings').where('name', '=', row.name).execute();
-    await this.router.applyRules('delivering', signal);
-    if (signal?.aborted) return;
-    await db
-      .insertInto('settings')
-      .values(row)
-      .onConflict((it) => it.column('name').doUpdateSet(row))
-      .execute();
+    const last = db.selectFrom('settings').select('value').where('name', '=', row.name);
+    if ((await last.executeTakeFirst())?.value === row.value) return;
+    if (await this.apply(signal)) await db.insertInto('settings').values(row).execute();
+  }
+
+  /** An attempt in progress keeps its old plan, so after a reload the next start applies them once more. */
+  async apply(signal?: AbortSignal): Promise<boolean> {
+    await this.database.db.deleteFrom('settings').where('name', '=', this.setting).execute();
+    return this.router.applyRules('delivering', signal);
   }
 
   private get setting(): string {

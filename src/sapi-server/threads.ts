@@ -16,6 +16,7 @@ import { updateOutput } from '../output/transitions.js';
 import { type Begun, Deliveries } from '../routing/deliveries.js';
 import { demand } from '../security/access.js';
 import { may, type User } from '../security/roles.js';
+import { isUnreadable } from '../spool/unreadable.js';
 import { type Caller, reachOf } from './callers.js';
 import { deliveriesIn, Dispositions, doneBefore, outputsIn, skipNames } from './dispositions.js';
 import { checkToken, lockNext } from './selecting.js';
@@ -145,23 +146,28 @@ export class Threads {
       .where(isDead)
       .execute();
     for (const { id } of dead) {
-      await this.database.transaction(async (tx) => {
-        const thread = await tx
-          .selectFrom('sapi_threads')
-          .selectAll()
-          .where('id', '=', id)
-          .where(isDead)
-          .forUpdate()
-          .skipLocked()
-          .executeTakeFirst();
-        if (!thread) return;
-        await this.end(tx, thread, 'abandon');
-        if (thread.in_hand)
-          log.warn(
-            { output: String(thread.in_hand.output), delivery: thread.in_hand.delivery },
-            'took back the work of a dead writer',
-          );
-      });
+      await this.database
+        .transaction(async (tx) => {
+          const thread = await tx
+            .selectFrom('sapi_threads')
+            .selectAll()
+            .where('id', '=', id)
+            .where(isDead)
+            .forUpdate()
+            .skipLocked()
+            .executeTakeFirst();
+          if (!thread) return;
+          await this.end(tx, thread, 'abandon');
+          if (thread.in_hand)
+            log.warn(
+              { output: String(thread.in_hand.output), delivery: thread.in_hand.delivery },
+              'took back the work of a dead writer',
+            );
+        })
+        .catch((error: unknown) => {
+          // A rule reads the output's text. The next sweep tries again, and other threads must not wait for that.
+          if (!isUnreadable(error)) throw error;
+        });
     }
   }
 

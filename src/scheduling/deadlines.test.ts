@@ -43,6 +43,10 @@ it('makes up for the changes that fell while no host ran', () => {
   });
 });
 
+it('stops at the priority that a site standard has set', () => {
+  expect(course({ ...deadlineOf('+3,2H,+1,30M'), highest: 4 }, 4)).toEqual(['-120:4', '0:4 late']);
+});
+
 it('brings any job to the top by its STARTBY', () => {
   expect(course(deadlineOf(undefined, 'STARTBY'), 0).at(-1)).toBe('0:15 late');
 });

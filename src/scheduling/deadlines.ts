@@ -9,7 +9,11 @@ export interface Urging {
   then?: { add: number; every: number };
 }
 
-export type Deadline = Urging & { at: number };
+export type Deadline = Urging & {
+  at: number;
+  /** The priority that a site standard has given the job. */
+  highest?: number;
+};
 
 const HIGHEST = 15;
 const MINUTE = 60_000;
@@ -59,20 +63,21 @@ export const firstRaise = ({ at, lead }: Deadline): Date => new Date(at - lead);
  * `next` is missing once nothing more can happen.
  */
 export function raise(
-  { at, first, lead, then }: Deadline,
+  { at, first, lead, then, highest = HIGHEST }: Deadline,
   priority: number,
   due: number,
   now: number,
 ): { priority: number; late: boolean; next?: Date } {
   const start = at - lead;
+  const ceiling = Math.max(highest, priority);
   const further = (until: number): number =>
     then ? Math.max(0, Math.floor((until - start) / then.every)) : 0;
   if (due <= start)
     priority = 'add' in first ? priority + first.add : Math.max(priority, first.set);
-  priority = Math.min(HIGHEST, priority + (then?.add ?? 0) * (further(now) - further(due - 1)));
+  priority = Math.min(ceiling, priority + (then?.add ?? 0) * (further(now) - further(due - 1)));
   const coming = [
     ...(at > now ? [at] : []),
-    ...(then?.add && priority < HIGHEST ? [start + (further(now) + 1) * then.every] : []),
+    ...(then?.add && priority < ceiling ? [start + (further(now) + 1) * then.every] : []),
   ];
   return {
     priority,

@@ -15,13 +15,14 @@ import {
   type Settings,
   settingsOf,
 } from './standards.js';
-import { inventoryOf } from './stock.js';
+import { inventoryOf, isCounted } from './stock.js';
 
 export interface Ruling {
   verdicts: ReturnType<typeof explained>;
   set: Settings;
   demands?: Demands;
   deadline?: Deadline;
+  large: boolean;
 }
 
 /** A JCL error that is about the job as a whole. */
@@ -63,20 +64,30 @@ export async function ruleOn(
         errorOf(new Fault('SPG109I', `it needs ${amount} of ${name}, and the site has ${most}`)),
       );
   }
+  const counted = Object.entries(needsFrom(demands, 0)).filter(([name]) =>
+    isCounted(config.scheduling, name),
+  );
   const type = job.deadline && deadlines[job.deadline.type];
   if (job.deadline && !type)
     note(`SPG088W ITS PRIORITY WILL NOT RISE: THIS SITE HAS NO DEADLINE TYPE ${job.deadline.type}`);
   const deadline = job.deadline && {
     ...(type ?? { first: { add: 0 }, lead: 0 }),
     at: Date.parse(job.deadline.at),
+    highest: set.priority,
   };
-  return { verdicts: explained(standards, verdicts), set, demands, deadline };
+  return {
+    verdicts: explained(standards, verdicts),
+    set,
+    demands,
+    deadline,
+    large: isLarge(Object.fromEntries(counted)),
+  };
 }
 
 /** The columns of a job that is to run here. */
 export function scheduleOf(
   { job }: Pick<Conversion, 'job'>,
-  { set, demands, deadline }: Ruling,
+  { set, demands, deadline, large }: Ruling,
 ): Partial<NewJob> {
   const needs = needsFrom(demands, 0);
   return {
@@ -86,7 +97,7 @@ export function scheduleOf(
     deadline: deadline && JSON.stringify(deadline),
     raise_at: deadline && firstRaise(deadline),
     needs: JSON.stringify(needs),
-    books: isLarge(needs),
+    books: large,
     provides: job.provides,
     workgroup: job.workgroup,
   };

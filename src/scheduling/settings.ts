@@ -45,6 +45,7 @@ const shape = z.strictObject({
       }),
     )
     .default({}),
+  jes3: flag.default(true),
   patience: duration.prefault('10m'),
   deadlines: deadlineTypes,
   standards: z.array(standardSchema(name)).default([]),

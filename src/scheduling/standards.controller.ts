@@ -42,7 +42,7 @@ export class StandardsController {
     @Req() request: Request,
   ): Promise<{ jobs: Trial[] }> {
     const { jobs } = await this.input.read(
-      { ...user, name: owner ?? user.name },
+      { ...user, name: owner ?? user.name, roles: [...user.roles, 'submitter'] },
       readCards(await deckOf(request)),
     );
     return {

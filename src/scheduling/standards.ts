@@ -28,6 +28,8 @@ const TEXTS = {
   programmer: ({ job }) => [job.programmer],
   class: ({ job }) => [job.class],
   origin: ({ origin }) => [origin],
+  workgroup: ({ job }) => [job.workgroup ?? ''],
+  activates: ({ job }) => job.provides ?? [],
   program: ({ job }) => job.steps.map(({ program }) => program),
   dataset: ({ job }) => partsOf(job).flatMap((part) => (part.kind === 'dataSet' ? part.name : [])),
 } satisfies Record<string, (entrant: Entrant) => string[]>;

@@ -48,3 +48,9 @@ export function inventoryOf(settings: Settings, name: string): number {
     settings.jes.RESOURCE.get(name)?.LIMIT ?? 0,
   );
 }
+
+/** Whether a resource is more than a condition. */
+export const isCounted = ({ resources, policies }: Settings['scheduling'], name: string): boolean =>
+  [resources[name], ...Object.values(policies).map((one) => one.resources[name])].some(
+    (supply) => supply?.limit !== undefined || supply?.groups !== undefined,
+  );

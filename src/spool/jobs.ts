@@ -37,7 +37,14 @@ export async function createJob(tx: Tx, job: NewJob, original?: number): Promise
 export async function createJobs(tx: Tx, jobs: NewJob[]): Promise<Row<'jobs'>[]> {
   const rows = await tx
     .insertInto('jobs')
-    .values(jobs.map((job) => ({ ...job, number: sql<number>`nextval('job_numbers')` })))
+    .values(
+      jobs.map((job, n) => ({
+        ...job,
+        number: sql<number>`nextval('job_numbers')`,
+        // A reload tells jobs of one name and owner apart by this.
+        created_at: sql<Date>`clock_timestamp() + ${sql.lit(`${n} microseconds`)}::interval`,
+      })),
+    )
     .onConflict((conflict) => conflict.column('number').doNothing())
     .returningAll()
     .execute();

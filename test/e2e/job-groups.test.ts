@@ -179,6 +179,16 @@ describe('a net', () => {
     expect(await host.untilJob(id)).toMatchObject({ retcode: 'CC 0000' });
   });
 
+  it('that is held keeps back a job that $E has stopped', async () => {
+    const id = await host.submit(netJob('AGAIN', 'AGAIN', '0 AGAIN', '', 'HC=0'));
+    await host.untilStarted('AGAIN.AGAIN');
+    await host.cmd("$H G(AGAIN);$E J'AGAIN'");
+    await host.untilJob(id, { waiting: 'its net AGAIN is held' });
+    host.open('AGAIN');
+    await host.cmd('$A G(AGAIN)');
+    await host.untilGroup('AGAIN', { state: 'complete' });
+  });
+
   it("is its submitter's own", async () => {
     const [ann, bob] = await Promise.all(
       ['ANN', 'BOB'].map(async (name) => ({
@@ -203,7 +213,9 @@ describe('a net', () => {
           .status,
       ).toBe(403);
     await host.cmd('$C G(MINE)', bob);
-    await host.submit(netJob('MINE', 'A', '', '', 'RL=B'));
+    await host.untilJob(await host.submit(netJob('MINE', 'A', '', '', 'RL=B')));
+    expect((await host.job(waiting)).phase).toBe('input');
+    await host.submit(['//A JOB USER=ANN', netJob('MINE', 'A', '', '', 'RL=B').slice(1)]);
     expect(await host.untilJob(waiting)).toMatchObject({ retcode: 'CC 0000' });
   });
 });

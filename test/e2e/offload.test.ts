@@ -217,6 +217,20 @@ describe('selected jobs', () => {
     expect(await old.list({ jobname: 'LARGE' })).toHaveLength(1);
   });
 
+  it('are told from their namesakes of the same moment, and can be reloaded though a writer had them in hand', async () => {
+    const sent = await Promise.all(
+      Array.from({ length: 8 }, () => old.post('1TWIN\n', { jobname: 'TWIN', class: 'T' })),
+    );
+    const { jobId, outputs } = sent[5].body;
+    const { thread } = await old.sapi.putGet({ get: { token: outputs[0].id } });
+    const archive = join(archives, 'twin');
+    await old.spool('offload', archive, '--job', String(Number(jobId.slice(3))));
+    await old.sapi.putGet({ thread, end: true });
+    await old.purge(outputs[0].id);
+    expect((await old.spool('reload', archive)).stdout).toMatch(/: reloaded 1 job\n$/);
+    expect(await old.list({ jobname: 'TWIN' })).toHaveLength(8);
+  });
+
   it('come back one by one from a backup', async () => {
     await old.purge(ids.small);
     const { stdout } = await old.spool('reload', WHOLE, '--owner', 'ann', '--class', 'c');

@@ -73,6 +73,23 @@ describe('a condition', () => {
     await host.untilJob(region);
   });
 
+  it('is on for the concurrent jobs of one that activates it', async () => {
+    const job = (name, card) => [`//${name} JOB`, '// SCHEDULE JOBGROUP=PAIR', card, work(name)];
+    const group = [
+      '//PAIR JOBGROUP',
+      '//CLIENT GJOB',
+      '//SERVER GJOB',
+      '// CONCURRENT NAME=CLIENT',
+      '// ENDGROUP',
+    ];
+    await host.submit([
+      group,
+      job('CLIENT', '/*JBS BIND CICS'),
+      job('SERVER', '/*JBS ACTIVATE CICS'),
+    ]);
+    await host.untilGroup('PAIR', { states: { CLIENT: 'CC 0000', SERVER: 'CC 0000' } });
+  });
+
   it('that the site lacks is ignored with a warning', async () => {
     expect((await host.run([work('ODD')], { job: 'SCHENV=IMS' })).text.JESMSGLG).toMatch(
       /SPG088W IMS IS IGNORED/,

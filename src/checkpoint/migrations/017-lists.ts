@@ -1,5 +1,6 @@
 export default `
 alter table catalog add column sequence bigint generated always as identity;
+alter table jobs alter created_at set default clock_timestamp();
 
 create index outputs_by_class on outputs (class, id);
 create index outputs_by_dest on outputs (dest, id);

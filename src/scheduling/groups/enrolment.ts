@@ -5,7 +5,6 @@ import { later } from '../../checkpoint/pipeline.js';
 import type { Row } from '../../checkpoint/tables.js';
 import { cycleAmong } from '../../jcl/cycles.js';
 import type { GroupDefinition, Job, NetPlace } from '../../jcl/job.js';
-import { may, type User } from '../../security/roles.js';
 import { formatJobId } from '../../spool/job-id.js';
 import type { GroupKind } from '../tables.js';
 import { JobGroups } from './job-groups.js';
@@ -17,15 +16,18 @@ export interface Admission {
   enter?: (row: Row<'jobs'>) => Promise<void>;
 }
 
+/** Whose groups a job may join: its submitter's, and that of the user whom it runs as. */
+type Owners = [submitter: string, owner: string];
+
 /** Takes jobs and definitions into their groups, in whatever order they come. */
 @Injectable()
 export class Enrolment {
   constructor(private readonly groups: JobGroups) {}
 
   /** The group stays locked until the transaction ends. */
-  async admit(tx: Tx, job: Job, submitter: User): Promise<Admission> {
+  async admit(tx: Tx, job: Job, owners: Owners): Promise<Admission> {
     if (job.defines) {
-      const group = await openGroup(tx, 'JOBGROUP', job.name, submitter);
+      const group = await openGroup(tx, 'JOBGROUP', job.name, owners);
       if (group.rules)
         return {
           objection: `the job group ${job.name} has not ended yet; $C G(${job.name}) cancels it`,
@@ -34,7 +36,7 @@ export class Enrolment {
     }
     if (!job.group) return {};
     const { name, net } = job.group;
-    const group = await openGroup(tx, net ? 'NET' : 'JOBGROUP', name, submitter);
+    const group = await openGroup(tx, net ? 'NET' : 'JOBGROUP', name, owners);
     const place = await tx
       .selectFrom('group_jobs')
       .selectAll()
@@ -116,17 +118,16 @@ export class Enrolment {
   }
 }
 
-/** The submitter's own open group of that name, or for one who acts for others anybody's, or else a new one. */
-async function openGroup(tx: Tx, kind: GroupKind, name: string, submitter: User): Promise<Group> {
-  const owner = submitter.name;
+/** An open group of that name, or else a new one for the submitter. */
+async function openGroup(tx: Tx, kind: GroupKind, name: string, owners: Owners): Promise<Group> {
+  const [owner] = owners;
   for (;;) {
     const group = await tx
       .selectFrom('job_groups')
       .selectAll()
       .where(sql<boolean>`name = ${name} and kind = ${kind} and ended_at is null`)
-      .$if(!may(submitter, 'submitForOthers'), (query) => query.where('owner', '=', owner))
+      .where('owner', 'in', owners)
       .orderBy(sql`owner <> ${owner}`)
-      .orderBy('id')
       .limit(1)
       .forNoKeyUpdate()
       .executeTakeFirst();

@@ -11,7 +11,7 @@ import { executionOf } from '../../jobs/jobs.js';
 import { formatJobId } from '../../spool/job-id.js';
 import { SystemLog } from '../../syslog/system-log.js';
 import { Graph } from './graph.js';
-import type { Group } from './rules.js';
+import type { Group, Place } from './rules.js';
 
 /** Moves job groups and nets on, in the transaction in which each of their jobs ends. */
 @Injectable()
@@ -72,7 +72,13 @@ export class JobGroups {
       .execute();
   }
 
-  private async ended(tx: Tx, job: Row<'jobs'>): Promise<void> {
+  /** A job is back on the queue, and its group may have been held or stopped while it ran. */
+  async requeued(tx: Tx, job: Row<'jobs'>): Promise<void> {
+    const [group, place] = await this.lockGroupOf(tx, job);
+    if (group && place) await this.graphOf(tx, group).advance([place.name]);
+  }
+
+  private async lockGroupOf(tx: Tx, job: Row<'jobs'>): Promise<[Group?, Place?]> {
     const own = tx.selectFrom('group_jobs').where('job_id', '=', job.id);
     const group = await tx
       .selectFrom('job_groups')
@@ -80,8 +86,12 @@ export class JobGroups {
       .where('id', '=', own.select('group_id'))
       .forNoKeyUpdate()
       .executeTakeFirst();
-    const place = group && (await own.selectAll().executeTakeFirst());
-    if (!place || place.state === 'flushed') return;
+    return [group, group && (await own.selectAll().executeTakeFirst())];
+  }
+
+  private async ended(tx: Tx, job: Row<'jobs'>): Promise<void> {
+    const [group, place] = await this.lockGroupOf(tx, job);
+    if (!group || !place || place.state === 'flushed') return;
     const graph = this.graphOf(tx, group);
     if (group.kind === 'JOBGROUP' && !group.rules && !group.cancelled) {
       // It was cancelled before the definition came, and may be submitted again.
