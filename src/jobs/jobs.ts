@@ -188,6 +188,8 @@ export class Jobs {
     const { db } = this.database;
     if (waiting.length === 0) return new Map();
     const floor = { ...(await floorOf(db, this.config)), members: await activeMembers(db) };
+    // One of them may have started since it was read, and is no obstacle to itself.
+    floor.executing = floor.executing.filter(({ id }) => !waiting.some((job) => job.id === id));
     const reasons = await whyBlocked(
       db,
       waiting.filter(({ blocked, held }) => blocked && !held),

@@ -8,7 +8,7 @@ import pg from 'pg';
 import { freePort, MAIN } from './measure.js';
 
 /** Starts a program, and waits until its standard output matches. */
-function start([command, ...args], ready, env) {
+export function start([command, ...args], ready, env) {
   const child = spawn(command, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
   let said = '';
   return new Promise((resolve, reject) => {
@@ -20,7 +20,7 @@ function start([command, ...args], ready, env) {
   });
 }
 
-const stop = (child) => child.kill() && once(child, 'exit');
+export const stop = (child) => child.kill() && once(child, 'exit');
 
 export async function startRedis(folder) {
   const port = String(await freePort());

@@ -123,7 +123,7 @@ describe('$D on jobs', () => {
 
   it('shows the keywords that are asked for', async () => {
     expect(await host.cmd('$DJ2')).toMatch(
-      /^JOB00002 \$HASP890 JOB\(PAYSLIP\) STATUS=\(AWAITING EXECUTION\),CLASS=Z,PRIORITY=3,\n.* HOLD=\(JOB\)$/,
+      /^JOB00002 \$HASP890 JOB\(PAYSLIP\) STATUS=\(AWAITING EXECUTION\),CLASS=Z,PRIORITY=3,\n.* HOLD=\(JOB\),DELAY=\(IT IS HELD\)$/,
     );
     expect(await host.cmd('$DJ1,DELAY')).toMatch(/\) DELAY=\(NO INITIATOR TAKES CLASS Z\)$/);
     expect((await host.cmd('$DJ1,4,5,CC')).match(/CC=.*/g)).toEqual([
@@ -156,7 +156,7 @@ describe('$D on jobs', () => {
     ['$PJQ,DAYS>SOME', 'AGE: SOME IS NOT VALID'],
     ['$PJQ,CLASS>A', 'IT TAKES = OR !='],
     ['$TJ1,C=A,P=16', 'PRIORITY: 16 IS NOT VALID'],
-    ['$TJ1,C=A,SYSAFF=ANY', 'SYSAFF IS NOT SUPPORTED'],
+    ['$TJ1,C=A,SRVCLASS=FAST', 'SRVCLASS IS NOT SUPPORTED'],
     ['$TJ1,HOLD=YES', 'HOLD CANNOT BE SET'],
     ['$TJ1', 'NOTHING TO CHANGE'],
     ['$TOJ3,Q=B,FCB=8', 'FCB CANNOT BE SET'],
