@@ -94,7 +94,7 @@ describe('a job group', () => {
     [['//A GJOB', '// AFTER NAME=Z'], /no job or job set Z/],
     [['//A GJOB', '//A GJOB'], /A is defined twice/],
     [['//A GJOB', STEP], /EXEC has no place/],
-    [['//CALCULATE JOBSET', '//A SJOB', '// ENDSET'], /EXCESSIVE LENGTH/],
+    [['//CALCULATE JOBSET', '//A SJOB', '// ENDSET'], /EXCESSIVE PARAMETER LENGTH/],
     [['//A SJOB'], /SJOB STATEMENT WITHOUT MATCHING JOBSET/],
     [['//A GJOB', '//B GJOB', '// AFTER NAME=A,WHEN=(S1.RC=0)'], /whole job, not of its step S1/],
   ])('is refused for %j', async (cards, expected) => {

@@ -213,7 +213,8 @@ describe('a net', () => {
           .status,
       ).toBe(403);
     await host.cmd('$C G(MINE)', bob);
-    await host.untilJob(await host.submit(netJob('MINE', 'A', '', '', 'RL=B')));
+    const own = await host.untilJob(await host.submit(netJob('MINE', 'A', '', '', 'RL=B')));
+    await host.request(`/api/v1/groups/${own.group.id}/cancel`, { json: {} });
     expect((await host.job(waiting)).phase).toBe('input');
     await host.submit(['//A JOB USER=ANN', netJob('MINE', 'A', '', '', 'RL=B').slice(1)]);
     expect(await host.untilJob(waiting)).toMatchObject({ retcode: 'CC 0000' });
