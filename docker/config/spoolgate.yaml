@@ -1,4 +1,4 @@
-# The configuration of both members in compose.yaml. docs/configuration.md has every key.
+# The configuration of both members in compose.members.yaml. docs/configuration.md has every key.
 
 listen:
   http: ${SPOOLGATE_LISTEN}

@@ -5,6 +5,7 @@ import { PLAIN_LAYOUT } from '../../sapi/sysout/layout.js';
 import { InputError, type Page, readPages } from '../../sapi/sysout/index.js';
 import { type Instructions, narrowed } from '../../writers/delivery/instructions.js';
 import { type OpenableSource, sourcesOf } from '../../writers/rendering/sources.js';
+import { recordOutputs } from '../audit/record.js';
 import { Database, type Tx } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
 import { dataSetParameters, jobParameters } from '../input/parameters.js';
@@ -151,7 +152,11 @@ export class Bundler {
     }));
     const job = jobParameters.parse({ jobname: 'BUNDLE' });
     return this.input.spoolUnrouted({ user: HOST_USER, job, dataSets }, async (tx, [bundle]) => {
-      await this.end(tx, members, 'delivered', `put in the bundle that is output ${bundle!.id}`);
+      const detail = `put in the bundle that is output ${bundle!.id}`;
+      await this.end(tx, members, 'delivered', detail);
+      // A reading of the bundle is recorded under its own id, and this leads there.
+      const reports = members.map(({ output_id }) => ({ id: output_id }));
+      await recordOutputs(tx, HOST_USER, { action: 'send', detail }, reports);
       const delivering = await updateOutput(tx, bundle!.id, { status: 'delivering' });
       await this.dispatcher.add(tx, delivering, deliveries, true);
     });

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { sql, type UpdateObject } from 'kysely';
+import { recordOutputs } from '../audit/record.js';
 import { Database } from '../checkpoint/database.js';
 import { Member } from '../checkpoint/member.js';
 import type { Row, Tables } from '../checkpoint/tables.js';
+import type { User } from '../security/roles.js';
 import type { DeviceWork } from './orders.js';
 
 export type DeviceRow = Row<'devices'>;
@@ -29,6 +31,7 @@ export class DeviceRows {
 
   /** For operators: changes the rows of these devices, all or none. `decide` may throw. */
   async steer(
+    user: User,
     names: string[],
     decide: (row: DeviceRow) => Partial<Pick<DeviceRow, 'halted' | 'orders'>>,
   ): Promise<DeviceRow[]> {
@@ -47,6 +50,8 @@ export class DeviceRows {
           .set({ halted, orders: JSON.stringify(orders) })
           .where('name', '=', name)
           .execute();
+        if (row.work && orders.length > row.orders.length)
+          await recordOutputs(tx, user, { action: 'change' }, [{ id: row.work.output }]);
         rows.push({ ...row, halted, orders });
       }
       await this.member.announce(tx, 'devices');

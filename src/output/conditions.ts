@@ -22,14 +22,14 @@ export const any = (conditions: Condition[]): Condition =>
   sql`(${sql.join([sql`false`, ...conditions], sql` or `)})`;
 
 const isPlain = (pattern: string): boolean => !/[*?]/.test(pattern);
+const escaped = (text: string): string => text.replace(/[\\%_]/g, '\\$&');
 
 /** A pattern without wildcards becomes an equality, which an index can serve. */
 export function like(value: Value, patterns: string[]): Condition {
   if (patterns.length > 1 && patterns.every(isPlain)) return sql`${value} = any(${patterns})`;
   const tests = patterns.map((pattern) => {
     if (isPlain(pattern)) return sql`${value} = ${pattern}`;
-    const escaped = pattern.replace(/[\\%_]/g, '\\$&');
-    return sql`${value} like ${escaped.replace(/\*+/g, '%').replaceAll('?', '_')}`;
+    return sql`${value} like ${escaped(pattern).replace(/\*+/g, '%').replaceAll('?', '_')}`;
   });
   return sql`(${sql.join(tests, sql` or `)})`;
 }
@@ -45,6 +45,10 @@ export function jobIdIn(typeColumn: string, numberColumn: string): Value {
 }
 
 export const JOB_ID = jobIdIn('job_type', 'job_number');
+
+/** Whether one line of text is within the job name, title or job id. It is written as `outputs_by_text` is. */
+export const mentions = (text: string): Condition =>
+  sql`lower(jobname || chr(10) || title || chr(10) || ${JOB_ID}) like lower(${`%${escaped(text)}%`})`;
 
 /** Criteria that are not simply the column of the same name. */
 const TEXTS: Partial<Record<TextCriterion, (patterns: string[]) => Condition>> = {

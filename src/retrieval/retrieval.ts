@@ -12,9 +12,9 @@ import { Renderer, type Rendition } from '../../writers/rendering/renderer.js';
 import { pairs, recordOutputs } from '../audit/record.js';
 import { Database } from '../checkpoint/database.js';
 import type { Row } from '../checkpoint/tables.js';
-import { contains, period, searchText } from '../http/filters.js';
+import { period, searchText } from '../http/filters.js';
 import { Paging, sortKeys } from '../http/paging.js';
-import { all, any, type Condition, IN_STATE, JOB_ID, meets } from '../output/conditions.js';
+import { all, any, type Condition, IN_STATE, meets, mentions } from '../output/conditions.js';
 import { describeOutputs } from '../output/describe.js';
 import { type DeliveryHistory, historyOf } from '../routing/history.js';
 import type { User } from '../security/roles.js';
@@ -79,7 +79,7 @@ export class Retrieval {
     const page = paging.of({ sort: byAge ? '-created' : sort, limit, cursor });
     const filters: (Condition | undefined | '')[] = [
       meets(criteria),
-      find && contains(find, sql`jobname`, sql`title`, JOB_ID),
+      find && mentions(find),
       state && any(state.map((one) => IN_STATE[one])),
       failed === undefined ? undefined : sql`hold_reason ${sql.raw(failed ? 'is not' : 'is')} null`,
       since && sql`created_at >= ${since}`,

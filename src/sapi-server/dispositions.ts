@@ -82,7 +82,11 @@ export class Dispositions {
     const count = put.rest ? dataSets.length - hand.done.length : 1;
     const done = [...hand.done, ...new Array<Done>(count).fill({ action, change, skip, reason })];
     if (done.length < dataSets.length) return { output: hand.output, done };
-    await this.settle(tx, thread, hand.output, dataSets, done);
+    if (thread.read_only) {
+      // It neither splits the group nor touches a printer's checkpoint.
+      const output = await updateOutput(tx, hand.output, { thread_id: null });
+      await this.apply(tx, thread, output, done.find((one) => one.skip) ?? { action: 'keep' });
+    } else await this.settle(tx, thread, hand.output, dataSets, done);
     return null;
   }
 

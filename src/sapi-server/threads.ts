@@ -23,6 +23,7 @@ import { checkToken, lockNext } from './selecting.js';
 
 type Thread = Row<'sapi_threads'>;
 export type PutGet = z.output<typeof putGetRequest>;
+type Answer = PutGetResponse & { except?: number };
 
 export type { Caller };
 
@@ -41,11 +42,18 @@ export class Threads {
    *
    * @param except A group not to select, because the thread has just suspended it.
    */
-  putGet(
-    caller: Caller,
-    request: PutGet,
-    except?: number,
-  ): Promise<PutGetResponse & { except?: number }> {
+  async putGet(caller: Caller, request: PutGet, except?: number): Promise<Answer> {
+    try {
+      return await this.exchange(caller, request, except);
+    } catch (error) {
+      const [{ person }, id] = [caller, request.get?.token];
+      if (person && id && error instanceof SapiError && error.fault === 'unknownToken')
+        await recordOutputs(this.database.db, person, { action: 'read', refused: true }, [{ id }]);
+      throw error;
+    }
+  }
+
+  private exchange(caller: Caller, request: PutGet, except?: number): Promise<Answer> {
     // A selection's criteria can be anything, and are planned for each call.
     return this.database[request.get ? 'transaction' : 'routine'](async (tx) => {
       const thread = request.thread
@@ -100,6 +108,10 @@ export class Threads {
       if (dataSet && !checkpoint)
         throw new SapiError('logicError', 'a move to a data set needs a checkpoint');
       const done = dataSet ? await doneBefore(tx, hand!, dataSet) : hand?.done;
+      if (caller.person && hand && done!.length > hand.done.length) {
+        const detail = `processed what is before ${pairs({ dataSet })}`;
+        await recordOutputs(tx, caller.person, { action: 'change', detail }, [{ id: hand.output }]);
+      }
       if (progress) await this.deliveries.saveProgress(tx, meant!, progress);
       if (checkpoint)
         await updateOutput(tx, hand!.output, {
@@ -203,7 +215,8 @@ export class Threads {
         reachOf(caller),
       );
       if (!row) return undefined;
-      if (get.token && row.skipped_by) await updateOutput(tx, row.id, { skipped_by: null });
+      if (get.token && row.skipped_by && !thread.read_only)
+        await updateOutput(tx, row.id, { skipped_by: null });
       // A read-only thread browses, and so starts at the beginning.
       thread.in_hand = { output: row.id, done: [], ...(!thread.read_only && row.checkpoint) };
       return workOf(await describeOutputs(tx, [{ ...row, thread_id: thread.id }]), thread.in_hand);

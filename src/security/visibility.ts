@@ -1,21 +1,27 @@
 import { type RawBuilder, sql } from 'kysely';
 import { matchesWildcard } from '../../sapi/wildcard.js';
 import { all, any, type Condition, like } from '../output/conditions.js';
-import { may, type ReadGrant, type User } from './roles.js';
+import { HOST_USER, may, type ReadGrant, type User } from './roles.js';
 
 // What a user may read: their own, everything by a role, or what their grants cover.
 
 const fits = (column: string, pattern: string): Condition[] =>
   pattern === '*' ? [] : [like(sql.ref(column), [pattern])];
 
+/** The host's own output, such as a bundle, holds pages of any owner and class. No pattern covers it. */
+const ownedBy = (column: string, pattern: string): Condition[] => [
+  ...fits(column, pattern),
+  ...(pattern === HOST_USER.name ? [] : [sql<boolean>`${sql.ref(column)} <> ${HOST_USER.name}`]),
+];
+
 const COVERED: Record<'outputs' | 'jobs', (grant: ReadGrant) => Condition[]> = {
   outputs: (grant) => [
-    ...fits('outputs.owner', grant.owner),
+    ...ownedBy('outputs.owner', grant.owner),
     ...fits('outputs.jobname', grant.jobname),
     ...fits('outputs.class', grant.class),
   ],
   jobs: (grant) => [
-    ...fits('jobs.owner', grant.owner),
+    ...ownedBy('jobs.owner', grant.owner),
     ...fits('jobs.name', grant.jobname),
     ...fits('granted.class', grant.class).map(
       (test): Condition =>
@@ -61,7 +67,9 @@ export function seesWholeJob(user: User, job: { owner: string; name: string }): 
     (user.grants ?? []).some(
       (grant) =>
         grant.class === '*' &&
-        matchesWildcard(grant.owner, job.owner) &&
+        (job.owner === HOST_USER.name
+          ? grant.owner === job.owner
+          : matchesWildcard(grant.owner, job.owner)) &&
         matchesWildcard(grant.jobname, job.name),
     )
   );

@@ -91,6 +91,8 @@ const LISTS = [
   [`until=${new Date(Date.now() - OUTPUTS * 250).toISOString()}`, 100],
   ['find=store 42', 100],
   ['find=once', 1],
+  ['find=J1000007', 1],
+  ['find=nowhere', 0],
   ['class=C&sort=-pages', 100],
 ];
 

@@ -68,6 +68,24 @@ it("collects each recipient's parts until the count, across a crash, behind a co
   expect(`${(await host.content(bob, { format: 'raw' })).body}`).not.toMatch(/A\d/);
 });
 
+it("keeps a bundle from a grant for the bundle's class, and leads to it in the audit trail", async () => {
+  const id = await host.send('1WAGES', { class: 'W', dept: 'board' });
+  const [bundle] = await bundlesOf(id);
+  const { jobId, class: its } = await host.output(bundle);
+  const ann = { auth: `Bearer ${await host.addUser('ANN', 'viewer')}` };
+  const statusesWith = async (json) => {
+    await host.request('/api/v1/users/ANN/grants', { json });
+    const paths = [`/api/v1/outputs/${bundle}/content`, `/api/v1/jobs/${jobId}`];
+    return Promise.all(paths.map(async (path) => (await host.request(path, ann)).status));
+  };
+  expect(await statusesWith({ class: its })).toEqual([404, 404]);
+  expect(await statusesWith({ owner: 'S*' })).toEqual([404, 404]);
+  expect(await statusesWith({ owner: 'spoolgate' })).toEqual([200, 200]);
+  expect(await host.audited({ output: id })).toEqual([
+    `SPOOLGATE send put in the bundle that is output ${bundle}`,
+  ]);
+});
+
 it('sends what it has after the wait, with every line where it was', async () => {
   const listing = '10TOP\n+1___\n-2漢字 x\n 0\n 0\n 0NEXT PAGE\n10\n10\n10\n20LAST\n';
   const query = { class: 'W', dept: 'sales', cc: 'asa', trc: true, fcb: 'lines=8,1:3,2:6' };

@@ -136,6 +136,7 @@ describe('printing', () => {
     for (const verb of 'FI') expect(await host.cmd(`$${verb} PRT1`)).toMatch(/ALREADY SENDING ALL/);
     await ok('$C PRT1');
     await host.until(id, { state: 'processed', deliveries: [{ state: 'cancelled' }] });
+    expect(await host.audited({ output: id })).toEqual(['ADMIN change $CPRT1']);
   });
 
   it('passes over a data set without pages', async () => {

@@ -121,6 +121,9 @@ describe('a grant', () => {
     await expect(sapi().putGet({ start, get: { token: ids.otherClass } })).rejects.toThrow(
       /no output/,
     );
+    expect((await get('/audit?limit=1', {})).body.items).toMatchObject([
+      { output: ids.otherClass, via: 'sapi', action: 'read', refused: true },
+    ]);
     expect((await sapi().putGet({ start, get: { class: 'C' }, end: true })).work).toBeUndefined();
     await expect(sapi().putGet({ get: {} })).rejects.toThrow(/lacks a role/);
     await expect(sapi().putGet({ start, getDelivery: 'folder' })).rejects.toThrow(/read-only/);

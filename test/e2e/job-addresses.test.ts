@@ -35,6 +35,9 @@ const CASES = [
     { allow: '*:*', networks: '127.0.0.2' },
     'held',
   ],
+  ['an address that only * allows', '127.0.0.1', { allow: '*:*' }, 'held'],
+  ['that address, written as IPv6', '::ffff:127.0.0.1', { allow: '*:*' }, 'held'],
+  ['an address whose network is listed', '127.0.0.1', { allow: '127.0.*:*' }, 'processed'],
 ].map(([title, name, settings, state], n) => ({ title, name, settings, state, target: `t${n}` }));
 
 beforeAll(async () => {
@@ -60,7 +63,8 @@ it.each(CASES)('output for $title, on loopback, is $state', async ({ name, state
     Number(state !== 'held'),
     1,
   ]);
-  if (state === 'held') expect(holdReason).toMatch(/127\.0\.0\.1.* not in the allowed networks/);
+  if (state === 'held')
+    expect(holdReason).toMatch(/(127\.0\.0\.1|::ffff:7f00:1).* not in the allowed networks/);
 });
 
 it("posts to a notification URL's name only at an address that passes", async () => {

@@ -187,6 +187,12 @@ describe('a net', () => {
     host.open('AGAIN');
     await host.cmd('$A G(AGAIN)');
     await host.untilGroup('AGAIN', { state: 'complete' });
+    expect(await host.audited({ job: id })).toEqual(
+      expect.arrayContaining([
+        'ADMIN change $HG(AGAIN): net AGAIN held=true',
+        'ADMIN change $AG(AGAIN): net AGAIN held=false',
+      ]),
+    );
   });
 
   it("is its submitter's own", async () => {

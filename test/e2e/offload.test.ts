@@ -197,6 +197,9 @@ describe('selected jobs', () => {
     await old.cmd('$T OFFLOAD1,DSN=MOVE.JOBS,JOBNAME=MOVE*,DISP=DELETE;$S OFFLOAD1,TYPE=TRANSMIT');
     await old.logs(/^\$HASP097 OFFLOAD1 IS DRAINED$/);
     expect(await old.list({ jobname: 'MOVE*' })).toEqual([]);
+    expect((await old.audited({ action: 'read' })).at(-1)).toMatch(
+      /^ADMIN read \$SOFFLOAD1,TYPE=TRANSMIT: dsname=MOVE.JOBS jobname=.*MOVE\*/,
+    );
 
     await next.cmd('$S OFFLOAD2,TYPE=RECEIVE,DSN=MOVE.JOBS');
     await next.logs(/^SPG121I OFFLOAD2 MOVE.JOBS -- reloaded 2 jobs$/);

@@ -5,12 +5,12 @@ import { parseCommand } from '../../src/commands/parse.js';
 import { OBJECTS } from '../../src/commands/table.js';
 import { HostModule } from '../../src/host/host.module.js';
 import { Needs } from '../../src/security/access.js';
-import { ROLES, rolesWith } from '../../src/security/roles.js';
+import { ROLES } from '../../src/security/roles.js';
 import { fullNameOf, normalised } from '../../src/system/syntax.js';
 import { JobHost } from '../support/jobs.js';
 
-// Walks every route and every command. One that is added is walked too; only a route that is open
-// to all, or that lets a viewer change something, has to be named below.
+// Walks every route and every command. What each takes is stated here, apart from the code, and one
+// that is added fails until it is covered.
 
 /** From the manual. */
 const HOLDERS = {
@@ -25,18 +25,41 @@ const HOLDERS = {
   manageUsers: ['admin'],
   audit: ['admin'],
 };
-const holdersOf = (permission) => HOLDERS[permission] ?? rolesWith(permission);
 const AUTHORITIES = { display: 'display', job: 'control', device: 'devices', system: 'system' };
 
-const OPEN = [
-  'GET /api/v1/links/{token}',
-  'GET /health/live',
-  'GET /health/ready',
-  'POST /api/v1/session',
+/** The first that fits a route holds. Paths below /api/v1 are written without it. */
+const PERMISSIONS = [
+  ['nothing', /^(GET \/links\/\S+|GET \/health\/(live|ready)|POST \/session)$/],
+  ['audit', /^GET \/audit$/],
+  ['manageUsers', /^(\w+ \/(users|grants)|DELETE \/users\/{name}|(POST|DELETE) \S+\/grants.*)$/],
+  ['sapi', /^POST \/sapi\/(survey|bulk-modify)$/],
+  ['browse', /^\w+ \/sapi\/(put-get|renew|count|threads\/.*)$/],
+  ['display', /^GET \/(metrics|overview|devices|targets)$/],
+  ['devices', /^POST \/targets\//],
+  ['control', /^(POST|PATCH|DELETE) \/(rules|deliveries|outputs)\//],
+  ['submit', /^(POST \/(sysout.*|jobs)|(POST|PUT|DELETE) \/zosmf\/rest(jobs|files)\/.*)$/],
+  // These show or change only what the user may see or steer, and check that themselves.
+  ['read', /^GET \/(outputs|deliveries|jobs|groups|search|notices|syslog|events|accounting)\b/],
+  ['read', /^GET \/(me|forms|zosmf\/.*|users\/{name}\/(tokens|grants))$/],
+  [
+    'read',
+    /^\w+ \/(commands|session|groups\/.*|jobs\/{id}(\/cancel)?|users\/{name}(\/tokens.*)?)$/,
+  ],
+  ['read', /^\w+ \/(zosmf\/(services\/authenticate|restconsoles\/)|gateway\/api\/v1\/auth\/)/],
 ];
-/** They change only what is the user's own, and check that themselves. */
-const SELF_CHECKING =
-  /^\w+ \/(?:api\/v1\/(?:commands|session|groups\/.*|jobs\/\{id\}(?:\/cancel)?|users\/\{name\}(?:\/tokens.*)?)$|zosmf\/(?:services\/authenticate|restconsoles\/)|gateway\/api\/v1\/auth\/)/;
+const permissionFor = (name) =>
+  PERMISSIONS.find(([, pattern]) => pattern.test(name.replace(' /api/v1', ' ')))?.[0];
+
+/** The first that fits a command holds, and any other takes system authority. */
+const COMMANDS = [
+  ['job', /^\$D M(RMT|NODE)?$/],
+  ['display', /^\$(D |L |GD$|JDSTATUS$|\w* ?HELP$)/],
+  ['job', /^\$(\w O?(JOBQ?|STC|TSU)|R (ALL|PRT|PUN)|[HA] A|\w GROUP|G[HACR])$/],
+  ['device', /^\$\w+ (RMT|RPR|RPU|PRT|PUNCH|TARGET)$/],
+];
+const authorityFor = (name) => COMMANDS.find(([, pattern]) => pattern.test(name))?.[0] ?? 'system';
+/** Any user may issue these, for their own work. */
+const OWN = /^\$(\w O?(JOBQ?|STC|TSU)|R (ALL|PRT|PUN)|[DHA] A|\w GROUP|D ([NQFM]|MRMT)|\w* ?HELP)$/;
 
 function controllersOf(module, seen = new Set()) {
   if (seen.has(module)) return [];
@@ -85,6 +108,7 @@ beforeAll(async () => {
   as.granted = `Bearer ${await host.addUser('granted', 'submitter')}`;
   await host.request('/api/v1/users/granted/grants', { json: { owner: '*' } });
   secret = { job: await host.submit(['//SECRET JOB TYPRUN=HOLD', '//S EXEC PGM=IEFBR14']) };
+  await host.submit(['//NETTED JOB', '//*NET NETID=SECRET,NHOLD=1', '//S EXEC PGM=IEFBR14']);
   for (const jobtype of ['JOB', 'STC', 'TSU'])
     await host.send('1A', { jobname: 'SECRET', jobtype, outdisp: 'HOLD' });
 });
@@ -120,18 +144,10 @@ describe('the routes', () => {
     expect(served.filter((one) => !routes.some(({ name }) => name === one))).toEqual([]);
   });
 
-  it('that are open to all, or let any user change something, are the known ones', () => {
-    const having = (wanted) => routes.filter(({ permission }) => permission === wanted);
-    expect(having(undefined)).toEqual([]);
-    expect(
-      having('nothing')
-        .map(({ name }) => name)
-        .sort(),
-    ).toEqual(OPEN);
-    expect(
-      having('read').filter(({ method, name }) => method !== 'GET' && !SELF_CHECKING.test(name)),
-    ).toEqual([]);
-  });
+  it('declare the permissions that are stated here', () =>
+    expect(routes.map(({ name, permission = 'none' }) => [name, permission])).toEqual(
+      routes.map(({ name }) => [name, permissionFor(name)]),
+    ));
 
   it.each(routes.filter(({ permission }) => permission !== 'nothing'))(
     '$name takes $permission',
@@ -139,7 +155,7 @@ describe('the routes', () => {
       const [found, wanted] = [{ nobody: await knock(route) }, { nobody: 'needs a user' }];
       await forEach(ROLES, async (role) => {
         found[role] = await knock(route, role);
-        wanted[role] = holdersOf(route.permission).includes(role) ? 'let in' : 'lacks a role';
+        wanted[role] = HOLDERS[route.permission].includes(role) ? 'let in' : 'lacks a role';
       });
       expect(found).toEqual(wanted);
     },
@@ -188,12 +204,17 @@ describe('the commands', () => {
     return text;
   }
 
+  it('declare the authorities that are stated here', () =>
+    expect(commands.map(({ name, action }) => [name, action.authority, !!action.own])).toEqual(
+      commands.map(({ name }) => [name, authorityFor(name), OWN.test(name)]),
+    ));
+
   it.each(commands.filter(({ action }) => !action.own))(
     '$name takes $action.authority authority',
     async (command) => {
       // No command has this keyword, so one that is let through does nothing.
       const text = written(command, '9999', ',NOSUCH=1');
-      const holders = holdersOf(AUTHORITIES[command.action.authority]);
+      const holders = HOLDERS[AUTHORITIES[command.action.authority]];
       // Without the keyword it would be carried out, and could stop the host.
       const asked = ROLES.filter((role) => text.includes('NOSUCH') || !holders.includes(role));
       await forEach(asked, async (role) => {
@@ -208,8 +229,12 @@ describe('the commands', () => {
     async (command) => {
       const spool = () =>
         host.sql(`select j::text from jobs j where owner = 'ADMIN'
-          union all select o::text from outputs o where owner = 'ADMIN' order by 1`);
-      const operands = { $T: ',P=-1', $R: ',D=RMT9' }[command.name.slice(0, 2)] ?? '';
+          union all select o::text from outputs o where owner = 'ADMIN'
+          union all select g::text from job_groups g union all select p::text from group_jobs p order by 1`);
+      const operands =
+        command.name === '$T GROUP'
+          ? ',JOB=NETTED,NHOLD=0'
+          : ({ $T: ',P=-1', $R: ',D=RMT9' }[command.name.slice(0, 2)] ?? '');
       const text = written(command, '*', /^\$D M/.test(command.name) ? ",'HELLO'" : operands);
       const before = await spool();
       const issue = (role) => host.cmd(text, { auth: as[role] });

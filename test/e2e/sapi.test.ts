@@ -255,6 +255,35 @@ describe('PUT', () => {
     expect(await open().get()).toMatchObject({ dataSet: { number: 2 }, resume: { page: 3 } });
   });
 
+  it("by a read-only thread leaves a group whole, with another's checkpoint and skip", async () => {
+    const token = await threeDataSets();
+    const printer = open({ application: 'PRINTER' });
+    await printer.get();
+    await printer.put({ action: 'processed' });
+    await printer.get();
+    await printer.put({ action: 'checkpoint', checkpoint: { page: 7 }, skip: 'application' });
+
+    const browser = open({ readOnly: true });
+    await browser.get({ token });
+    await browser.putGet({ put: { action: 'keep', skip: 'thread' }, get: {} });
+    expect(await browser.putGet({ put: { action: 'keep', rest: true }, get: {} })).toBeUndefined();
+
+    expect(await sapi.count({})).toMatchObject({ groups: 1 });
+    expect(await printer.get()).toBeUndefined();
+    expect(await open().get()).toMatchObject({ dataSet: { number: 2 }, resume: { page: 7 } });
+  });
+
+  it('that a move to a later data set implies is in the audit trail', async () => {
+    const id = await threeDataSets();
+    const { thread, work } = await sapi.putGet({ get: {} });
+    const dataSet = work.output.dataSets[2].id;
+    await sapi.renew({ thread, dataSet, checkpoint: { page: 1 } });
+    await sapi.putGet({ thread, end: true });
+    expect(await host.audited({ output: id })).toEqual([
+      `ADMIN change processed what is before dataSet=${dataSet}`,
+    ]);
+  });
+
   it('cannot dispose of the next data set by being sent twice', async () => {
     await threeDataSets();
     const { thread, work } = await sapi.putGet({ get: {} });

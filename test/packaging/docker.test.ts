@@ -85,7 +85,7 @@ async function container(args, environment = {}) {
 
 it("runs one host on its embedded database, as a user who is not root, in the released file's volume", async () => {
   expect(operands(IMAGE, 'USER')).toEqual(['node']);
-  const { name, services } = parse(read('compose.single.yaml'));
+  const { name, services } = parse(read('compose.yaml'));
   // Compose names a volume after the project, which without a name is the folder.
   expect([name, services.spoolgate.volumes]).toEqual([undefined, ['data:/data']]);
   const host = await container(JSON.parse(operands(IMAGE, 'CMD')[0]).map(inImage));
@@ -94,7 +94,7 @@ it("runs one host on its embedded database, as a user who is not root, in the re
 
 it('runs two members that start together, on one PostgreSQL and one Redis', async () => {
   const password = "p@ss/w#rd '";
-  const text = read('compose.yaml').replace(
+  const text = read('compose.members.yaml').replace(
     /\$\{POSTGRES_PASSWORD:\?[^}]*\}/,
     JSON.stringify(password),
   );

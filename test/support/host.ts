@@ -121,6 +121,14 @@ export class TestHost {
   }
 
   /** Adds a user, and gives a token of theirs. */
+  /** Entries of the audit trail as lines, oldest first. */
+  async audited(query) {
+    const { body } = await this.request(`/api/v1/audit?sort=time&${new URLSearchParams(query)}`);
+    return body.items.map(({ user, refused, action, detail }) =>
+      `${user} ${refused ? 'refused ' : ''}${action} ${detail}`.trim(),
+    );
+  }
+
   async addUser(name, ...roles) {
     await this.request('/api/v1/users', { json: { name, roles } });
     return (await this.request(`/api/v1/users/${name}/tokens`, { json: {} })).body.token;
@@ -146,17 +154,17 @@ export class TestHost {
     };
   }
 
-  async connect() {
+  async connect(url = this.postgres.url) {
     const client = new pg.Client({
-      connectionString: this.postgres.url,
+      connectionString: url,
       options: '-c search_path=spoolgate',
     });
     await client.connect();
     return client;
   }
 
-  async sql(text, values = []) {
-    const client = await this.connect();
+  async sql(text, values = [], url = this.postgres.url) {
+    const client = await this.connect(url);
     try {
       return (await client.query(text, values)).rows;
     } finally {

@@ -1,5 +1,6 @@
 import { lookup } from 'node:dns';
 import { isIP, type LookupFunction } from 'node:net';
+import { hostname } from 'node:os';
 import { networkList, type Networks, within } from '../networks.js';
 import { FinalError } from './target.js';
 
@@ -13,10 +14,14 @@ const isReserved = within(
   ]),
 );
 
+/** Debian gives a machine's own name a loopback address. */
+const isThisMachine = (name: string): boolean =>
+  ['localhost', hostname().toLowerCase()].includes(name);
+
 export interface AddressRules {
   /** If given, every address must lie in one of these. */
   networks?: Networks;
-  /** Whether the site's list has this very name or address, and not merely a pattern that fits it. */
+  /** Whether the site's list names this host or its network, and not merely a pattern that fits it. */
   lists: (host: string) => boolean;
 }
 
@@ -26,15 +31,13 @@ export interface AddressRules {
  * Throws at once for an address that is barred, because a socket does not look those up.
  */
 export function checkedLookup(host: string, { networks, lists }: AddressRules): LookupFunction {
-  const inNetworks = networks && within(networks);
-  if (isIP(host) && inNetworks?.(host) === false)
-    throw new FinalError(`${host} is not in the allowed networks`);
-  const permits =
-    inNetworks ??
-    ((address: string): boolean =>
-      !isReserved(address) ||
-      lists(address) ||
-      (host === 'localhost' && lists(host) && isLoopback(address)));
+  const permits = networks
+    ? within(networks)
+    : (address: string): boolean =>
+        !isReserved(address) ||
+        lists(address) ||
+        (isThisMachine(host) && lists(host) && isLoopback(address));
+  if (isIP(host) && !permits(host)) throw new FinalError(`${host} is not in the allowed networks`);
   return (name, options, done) =>
     lookup(name, { ...options, all: true }, (error, found) => {
       if (error) return done(error, []);

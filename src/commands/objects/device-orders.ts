@@ -77,11 +77,12 @@ export function deviceActions(kind: DeviceObject, defined: Defined): Record<stri
   const steer = async (
     call: Call,
     numbers: string[],
-    decide: Parameters<DeviceRows['steer']>[1],
+    decide: Parameters<DeviceRows['steer']>[2],
   ): Promise<void> =>
     obeyed(
       call,
       await call.get(DeviceRows).steer(
+        call.user,
         numbers.map((number) => defined.title(number)),
         decide,
       ),

@@ -1,4 +1,6 @@
 import { sql } from 'kysely';
+import { pairs, record } from '../../audit/record.js';
+import { Database } from '../../checkpoint/database.js';
 import { Config } from '../../config/config.js';
 import { JobChanges } from '../../jobs/job-changes.js';
 import { JobControl } from '../../jobs/job-control.js';
@@ -74,6 +76,10 @@ async function start(call: Call): Promise<string[]> {
     operation.purge = (ids) => purge(call, ids);
   }
   const offloads = call.get(OffloadDevices);
+  await record(call.get(Database).db, call.user, {
+    action: transmits ? 'read' : 'change',
+    detail: pairs({ dsname, ...operation.selection }),
+  });
   await (transmits ? offloads.transmit(operation) : offloads.receive(operation));
   return [`$HASP882 OFFLOAD(${name}) IS ${transmits ? 'WRITING' : 'READING'} ${dsname}`];
 }

@@ -30,8 +30,10 @@ export function isAllowed({ host, port }: Address, allow: string[]): boolean {
   });
 }
 
-/** Whether it is allowed by an entry that has no wildcard in its host. */
+/** Whether it is allowed by an entry whose host has no wildcard, or names a network, as 127.0.* does. */
 export function isListed(address: Address, allow: string[]): boolean {
-  const plain = allow.filter((pattern) => !/[*?]/.test(pattern.replace(/:[\d*?]+$/, '')));
+  const plain = allow.filter((pattern) =>
+    /^(?:[^*?]+|\d+\.[\d.*?]+|\[[\da-f]+:.*)$/i.test(pattern.replace(/:[\d*?]+$/, '')),
+  );
   return isAllowed(address, plain);
 }
