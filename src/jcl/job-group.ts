@@ -56,6 +56,8 @@ export class GroupReader {
   /** The jobs that the name of a job or a set stands for. */
   private readonly names = new Map<string, string[]>();
   private readonly relations: Relation[] = [];
+  /** Equal rules are kept once, because all are read whenever a job of the group comes or ends. */
+  private readonly ruleNumbers = new Map<string, number>();
   private subject?: string;
   private set?: { name: string; flushedByAny: boolean };
   private first?: Entry;
@@ -169,12 +171,14 @@ export class GroupReader {
       action: verdict('ACTION', 'SATISFY'),
       otherwise: verdict('OTHERWISE', 'FLUSH'),
     };
+    const key = JSON.stringify(rule);
+    if (!this.ruleNumbers.has(key)) this.ruleNumbers.set(key, this.group.rules.push(rule) - 1);
     const others = subparameters(keywords.get('NAME'));
     this.relations.push({
       entry,
       subject: this.subject,
       others,
-      rule: this.group.rules.push(rule) - 1,
+      rule: this.ruleNumbers.get(key)!,
     });
   }
 

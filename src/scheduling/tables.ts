@@ -32,7 +32,9 @@ export interface SchedulingTables {
     /** Who submitted its first job or its definition. */
     owner: string;
     /** Missing for a net, and for a job group whose definition has not come yet. */
-    rules: OptionalJson<Pick<GroupDefinition, 'error' | 'onError' | 'rules'>>;
+    rules: OptionalJson<
+      Pick<GroupDefinition, 'error' | 'onError' | 'rules'> & { concurrent: boolean }
+    >;
     held: Generated<boolean>;
     cancelled: Generated<boolean>;
     created_at: Generated<Date>;

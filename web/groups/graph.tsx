@@ -1,4 +1,4 @@
-import dagre from '@dagrejs/dagre';
+import dagre, { type EdgeLabel, type GraphLabel, type NodeLabel } from '@dagrejs/dagre';
 import { type ReactNode, useMemo } from 'react';
 import { Link } from 'wouter';
 import type { GroupDetail } from '../host/documents.js';
@@ -23,20 +23,18 @@ interface Layout {
 /** @param shape The jobs' names and the pairs of them, as JSON. */
 function layOut(shape: string): Layout {
   const [names, pairs] = JSON.parse(shape) as [string[], [string, string][]];
-  const graph = new dagre.graphlib.Graph()
+  const graph = new dagre.graphlib.Graph<GraphLabel, NodeLabel, EdgeLabel>()
     .setGraph({ rankdir: 'LR', nodesep: 16, ranksep: 56, marginx: 4, marginy: 4 })
     .setDefaultEdgeLabel(() => ({}));
   for (const name of names) graph.setNode(name, { ...BOX });
   for (const [parent, child] of pairs) graph.setEdge(parent, child);
   dagre.layout(graph);
-  const { width = 0, height = 0 } = graph.graph() as Partial<Layout>;
+  const { width = 0, height = 0 } = graph.graph();
   return {
     width,
     height,
     centres: names.map((name) => graph.node(name) as Point),
-    arrows: pairs.map(
-      ([parent, child]) => (graph.edge(parent, child) as { points: Point[] }).points,
-    ),
+    arrows: pairs.map(([parent, child]) => graph.edge(parent, child).points!),
   };
 }
 

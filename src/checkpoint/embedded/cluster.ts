@@ -49,11 +49,15 @@ export class Cluster {
 
   /** The server that last ran here. It may be gone. */
   get lastServer(): { pid: number; port: number } | undefined {
-    const file = join(this.folder, 'data', 'postmaster.pid');
-    const [pid, , , port] = existsSync(file)
-      ? readFileSync(file, 'utf8').split('\n').map(Number)
-      : [];
-    return pid && port ? { pid, port } : undefined;
+    try {
+      const lines = readFileSync(join(this.folder, 'data', 'postmaster.pid'), 'utf8').split('\n');
+      const [pid, , , port] = lines.map(Number);
+      return pid && port ? { pid, port } : undefined;
+    } catch (error) {
+      // A server that stops removes the file, at any moment.
+      if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code!)) return undefined;
+      throw error;
+    }
   }
 
   /** Makes the database unless it is there. An interrupted attempt leaves no half-made one. */

@@ -89,9 +89,10 @@ export class Enrolment {
     { id, held: heldBefore }: Group,
     { held, jobs, dependencies, ...rules }: GroupDefinition,
   ): Promise<void> {
+    const concurrent = jobs.some(({ cohort }) => cohort);
     const group = await tx
       .updateTable('job_groups')
-      .set({ rules: JSON.stringify(rules), held: held || heldBefore })
+      .set({ rules: JSON.stringify({ ...rules, concurrent }), held: held || heldBefore })
       .where('id', '=', id)
       .returningAll()
       .executeTakeFirstOrThrow();

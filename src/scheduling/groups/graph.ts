@@ -42,10 +42,11 @@ export class Graph {
 
   /** Looks at these places again, or at all, and follows what that sets off. */
   async advance(names?: string[]): Promise<void> {
-    const seen = new Set(names);
+    const seen = new Map<string, Place>();
     for (let next = names; next?.length !== 0;) {
       const places = await this.undecided(next);
       const states = places.map((place) => dueState(this.group, place, place));
+      places.forEach((place, n) => seen.set(place.name, { ...place, state: states[n]! }));
       for (const state of ['waiting', 'released'] as const) {
         const moved = places.filter((place, n) => states[n] === state && place.state !== state);
         if (moved.length > 0) await this.update(moved, { state });
@@ -54,10 +55,11 @@ export class Graph {
         places.filter((_, n) => states[n] === 'flushed'),
         'A JOB BEFORE IT DID NOT END AS IT NEEDS',
       );
-      for (const name of next) seen.add(name);
     }
-    await this.openGates(names && [...seen]);
-    await this.closeIfDone();
+    const open = [...seen.values()].filter(({ state }) => state !== 'flushed');
+    if (this.group.rules?.concurrent) await this.gateCohorts(names && [...names, ...seen.keys()]);
+    else await this.gate(open);
+    if (open.length === 0) await this.closeIfDone();
   }
 
   /** A place's job has ended. */
@@ -144,9 +146,30 @@ export class Graph {
     return [...new Set(rows.map(({ child }) => child))];
   }
 
-  /** Tells the jobs of these places, and their concurrent jobs, whether they may be selected. */
-  private openGates(names?: string[]): Promise<void> {
+  /** Whether no job of the group may start. */
+  private isStopped(): Condition {
     const { id, held, rules } = this.group;
+    return held || rules?.onError !== 'STOP'
+      ? sql.lit(held)
+      : sql`exists (select from group_jobs where group_id = ${id} and in_error)`;
+  }
+
+  /** Tells the jobs of these places whether they may be selected. */
+  private async gate(places: Place[]): Promise<void> {
+    const jobsOf = (some: Place[]): number[] => some.flatMap(({ job_id }) => job_id ?? []);
+    const [all, waiting] = [places, places.filter(({ state }) => state === 'waiting')].map(jobsOf);
+    if (all!.length === 0) return;
+    const blocked = sql`(id = any(${waiting}) or ${this.isStopped()})`;
+    await later(
+      this.tx,
+      sql`update jobs set blocked = ${blocked}
+        where id = any(${all}) and phase = 'input' and blocked <> ${blocked}`,
+    );
+  }
+
+  /** The same in a group with CONCURRENT jobs, which wait for each other. It is several times as dear. */
+  private gateCohorts(names?: string[]): Promise<void> {
+    const { id } = this.group;
     const own = sql`group_jobs where group_id = ${id}`;
     const which = names
       ? sql`select * from ${own} and name = any(${names})
@@ -156,8 +179,7 @@ export class Graph {
       this.tx,
       sql`update jobs set blocked = gate.blocked, cohort = gate.cohort from (
         select job_id, ${String(id)}::text || ' ' || cohort as cohort,
-          state <> 'released' or ${held}
-          or (${rules?.onError === 'STOP'} and exists (select from ${own} and in_error))
+          state <> 'released' or ${this.isStopped()}
           or (cohort is not null and exists (select from ${own} and cohort = place.cohort
             and (state = 'waiting' or (state = 'released' and job_number is null)))) as blocked
         from (${which}) place where ${UNDECIDED}) gate

@@ -209,7 +209,7 @@ export const JOB_KEYWORDS: Keywords<ShownJob, JobSettings> = {
       long: true,
       set: {
         syntax: '([+|-]member,...)',
-        parse(text) {
+        parse(text: string): { sysaff: string[] } {
           const sysaff = membersIn(text.replace(/^\+\(/, '(+'));
           if (sysaff.length === 0) wrongValue(text, 'ANY, OR THE NAMES OF MEMBERS');
           return { sysaff };
