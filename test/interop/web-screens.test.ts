@@ -132,7 +132,7 @@ const screens = () => [
   ['search', '/search?text=bookkeeper&find=PAY', (page) => shows(page, 'Page 1')],
   ['jobs', '/jobs', (page) => shows(page, 'ABEND S806')],
   ['job', `/jobs/${ids.job}`, (page) => shows(page, 'Output groups')],
-  ['groups', '/groups', (page) => shows(page, 'JES3 net')],
+  ['groups', '/groups', (page) => shows(page, 'PAYRUN')],
   ['group', `/groups/${ids.group}`, (page) => shows(page, 'ABEND S806')],
   ['deliveries', '/deliveries', (page) => row(page, 'WH300').waitFor()],
   ['printers', '/printers', (page) => button(page, 'Confirm forms').waitFor()],

@@ -57,7 +57,8 @@ export const sheet = (page, number) =>
   page.getByRole('group', { name: `Page ${number}`, exact: true });
 export const row = (page, text) => page.getByRole('row').filter({ hasText: text });
 
-export const shows = (within, text) => within.getByText(text).first().waitFor();
+export const shows = (within, text) =>
+  within.getByText(text).filter({ visible: true }).first().waitFor();
 
 /** Waits until the table has just these rows, by their names. */
 export const lists = (page, names) =>

@@ -6,6 +6,7 @@ import { toneOf } from '../parts/marks.js';
 import { stateOfJob } from './group-kind.js';
 
 const BOX = { width: 128, height: 48 };
+const MARGIN = 4;
 const VERDICTS = { satisfy: 'good', flush: 'warn', fail: 'bad', retain: 'bad' };
 
 interface Point {
@@ -24,17 +25,23 @@ interface Layout {
 function layOut(shape: string): Layout {
   const [names, pairs] = JSON.parse(shape) as [string[], [string, string][]];
   const graph = new dagre.graphlib.Graph<GraphLabel, NodeLabel, EdgeLabel>()
-    .setGraph({ rankdir: 'LR', nodesep: 16, ranksep: 56, marginx: 4, marginy: 4 })
+    .setGraph({ rankdir: 'LR', nodesep: 16, ranksep: 56, marginx: MARGIN, marginy: MARGIN })
     .setDefaultEdgeLabel(() => ({}));
   for (const name of names) graph.setNode(name, { ...BOX });
   for (const [parent, child] of pairs) graph.setEdge(parent, child);
   dagre.layout(graph);
   const { width = 0, height = 0 } = graph.graph();
+  const arrows = pairs.map(([parent, child]) => graph.edge(parent, child).points!);
+  // The layout's size is that of the boxes, and an arrow may pass above or below them all.
+  const levels = [...new Set(arrows.flat().map(({ y }) => y))];
+  const top = Math.min(0, ...levels.map((y) => y - MARGIN));
+  const bottom = Math.max(height, ...levels.map((y) => y + MARGIN));
+  const lowered = ({ x, y }: Point): Point => ({ x, y: y - top });
   return {
     width,
-    height,
-    centres: names.map((name) => graph.node(name) as Point),
-    arrows: pairs.map(([parent, child]) => graph.edge(parent, child).points!),
+    height: bottom - top,
+    centres: names.map((name) => lowered(graph.node(name) as Point)),
+    arrows: arrows.map((points) => points.map(lowered)),
   };
 }
 
