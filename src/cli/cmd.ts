@@ -8,7 +8,7 @@ import { callHost } from './host-client.js';
 export function defineCmd(program: Command): void {
   program
     .command('cmd')
-    .description('issue JES2 commands to a running host')
+    .description('issue JES2 or JES3 commands to a running host')
     .argument(
       '[command...]',
       'its $ is optional; default: a prompt, or the lines of standard input',
@@ -23,7 +23,7 @@ export function defineCmd(program: Command): void {
 
 /** Prints the reply, and gives whether the command was carried out. */
 async function issue(line: string): Promise<boolean> {
-  const command = line.trim().replace(/^\$?/, '$$');
+  const command = line.trim().replace(/^(?![$*])/, '$$');
   const { lines, refused } = await callHost<Reply>('/commands', { json: { command } });
   await printLines(lines);
   return !refused;

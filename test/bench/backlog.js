@@ -94,6 +94,9 @@ const LISTS = [
   ['find=J1000007', 1],
   ['find=nowhere', 0],
   ['class=C&sort=-pages', 100],
+  // No index serves these.
+  ['class=C&sort=title', 100],
+  ['find=qq', 0],
 ];
 
 async function timeList(host, [filter, expected]) {
@@ -113,6 +116,7 @@ const full = await reportingHost({}, TARGETS);
 try {
   await full.send(1);
   await fill(full);
+  const [{ bytes }] = await full.sql('select pg_database_size(current_database()) as bytes');
   const lists = [];
   for (const list of LISTS) lists.push(await timeList(full, list));
   // The two take turns, because the machine's speed drifts.
@@ -126,6 +130,7 @@ try {
   console.log(`${OUTPUTS} outputs and ${TARGETS} targets. A list's first page, median of 11`);
   printResults([
     ...lists,
+    ['the database, without data', `${(bytes / OUTPUTS).toFixed(0)} bytes an output`],
     ['reports a second on an empty spool', median(rates.empty).toFixed(0)],
     ['on the full one', median(rates.full).toFixed(0)],
     ['against the empty one', median(ratios).toFixed(2), 'at least 0.8'],

@@ -44,6 +44,11 @@ describe('spoolgate cmd', () => {
     });
   });
 
+  it("issues JES3's commands as they are", async () => {
+    const { stdout } = await host.cli(['cmd', '$D Q']);
+    expect(await host.cli(['cmd', '*I,B'])).toMatchObject({ status: 0, stdout });
+  });
+
   it('fails if it was refused, or if the shell took it', async () => {
     expect(await host.cli(['cmd', 'D NOTHING'])).toMatchObject({
       status: 1,
