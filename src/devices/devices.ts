@@ -160,7 +160,7 @@ export class Devices {
     thread: SapiThread,
   ): Promise<Work | undefined> {
     if (!work) return undefined;
-    await this.threads.endDead();
+    await this.threads.endDead(work.output);
     const get = { token: work.output, queue: 'ready' } as const;
     const taken =
       device &&

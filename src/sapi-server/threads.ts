@@ -149,13 +149,18 @@ export class Threads {
     return rows.length > 0 ? (await describeOutputs(db, rows))[0] : undefined;
   }
 
-  /** Ends threads whose lease has run out or whose host is dead, so that their work returns. */
-  async endDead(): Promise<void> {
+  /**
+   * Ends threads whose lease has run out or whose host is dead, so that their work returns.
+   *
+   * @param output Ends only the thread that has this group, and waits for another sweep that is at it.
+   */
+  async endDead(output?: string): Promise<void> {
     const isDead = sql<boolean>`(expires_at < now() or ${this.member.isDead()})`;
     const dead = await this.database.db
       .selectFrom('sapi_threads')
       .select('id')
       .where(isDead)
+      .$if(output !== undefined, (q) => q.where(sql<boolean>`in_hand->>'output' = ${output}`))
       .execute();
     for (const { id } of dead) {
       await this.database
@@ -166,7 +171,7 @@ export class Threads {
             .where('id', '=', id)
             .where(isDead)
             .forUpdate()
-            .skipLocked()
+            .$if(output === undefined, (q) => q.skipLocked())
             .executeTakeFirst();
           if (!thread) return;
           await this.end(tx, thread, 'abandon');

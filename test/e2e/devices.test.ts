@@ -493,8 +493,15 @@ describe('restarts', () => {
     printer.allow(0);
     await other.cmd('$S PRT1');
     await printer.got(2);
+    // As a third member would, which is just ending the dead one's thread.
+    const sweep = await host.connect();
+    await sweep.query('begin; select from sapi_threads for update');
+    const driver = await host.sql('select member from devices');
     await host.stop('SIGKILL');
     printer.allow();
+    await eventually(async () =>
+      expect(await host.sql('select member from devices')).not.toEqual(driver),
+    ).finally(() => sweep.end());
     await other.until(id, 'processed');
     expect(printer.pages()).toEqual([
       'START',

@@ -120,7 +120,6 @@ export class TestHost {
     return this.request(`/api/v1/outputs/${id}/content?${new URLSearchParams(query)}`, init);
   }
 
-  /** Adds a user, and gives a token of theirs. */
   /** Entries of the audit trail as lines, oldest first. */
   async audited(query) {
     const { body } = await this.request(`/api/v1/audit?sort=time&${new URLSearchParams(query)}`);
@@ -129,6 +128,7 @@ export class TestHost {
     );
   }
 
+  /** Adds a user, and gives a token of theirs. */
   async addUser(name, ...roles) {
     await this.request('/api/v1/users', { json: { name, roles } });
     return (await this.request(`/api/v1/users/${name}/tokens`, { json: {} })).body.token;
