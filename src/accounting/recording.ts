@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Tx } from '../checkpoint/database.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import type { Run } from '../jobs/run.js';
 
@@ -31,9 +32,9 @@ export async function recordOutput(
 /** A job that never reached an initiator has used nothing. */
 export async function recordJob(tx: Tx, job: Row<'jobs'>, { counts, elapsed }: Run): Promise<void> {
   if (!job.started_at) return;
-  await tx
-    .insertInto('accounting')
-    .values({
+  await later(
+    tx,
+    tx.insertInto('accounting').values({
       kind: 'job',
       job_type: job.type,
       job_number: job.number,
@@ -45,6 +46,6 @@ export async function recordJob(tx: Tx, job: Row<'jobs'>, { counts, elapsed }: R
       pages: counts.pages,
       milliseconds: Math.round(elapsed),
       retcode: job.retcode,
-    })
-    .execute();
+    }),
+  );
 }

@@ -138,7 +138,7 @@ export class Checkpoints {
   ): Promise<void> {
     const lines = active.log.take();
     const before = JSON.stringify(active.run);
-    const { ungrouped, counts } = await this.database.transaction(async (tx) => {
+    const { ungrouped, counts } = await this.database.routine(async (tx) => {
       // The transaction may be run twice, and so changes a copy.
       const run = JSON.parse(before) as Run;
       const locked = await tx
@@ -153,11 +153,13 @@ export class Checkpoints {
       await effects?.commit?.(tx);
       await this.spooler.commit(tx, locked, run, effects?.spooled ?? []);
       await finish(tx, locked, run);
-      await tx
-        .updateTable('executions')
-        .set({ run: JSON.stringify(run) })
-        .where('job_id', '=', locked.id)
-        .execute();
+      await later(
+        tx,
+        tx
+          .updateTable('executions')
+          .set({ run: JSON.stringify(run) })
+          .where('job_id', '=', locked.id),
+      );
       await this.syslog.write(tx, lines);
       active.row = locked;
       return run;

@@ -39,14 +39,23 @@ export class JobQueue {
   ) {}
 
   /** Gives each of these initiators the job that it would choose, if there is one. */
-  select(idle: Initiator[]): Promise<Active[]> {
+  async select(idle: Initiator[]): Promise<Active[]> {
+    // Most looks find nothing, and need no lock for that. What comes later is announced.
+    const next = sql`order by priority desc, id limit 1`;
+    const { rows } = await sql<{ ready: number | null; urgent: number | null }>`select
+      (select id from jobs where ${SELECTABLE} ${next}) as ready,
+      (select id from jobs where ${SELECTABLE} and goes_next ${next}) as urgent`.execute(
+      this.database.db,
+    );
+    if (!rows[0]!.ready) return [];
+    const first = rows[0]!.urgent ? [STARTED] : [];
     return this.database.transaction(async (tx) => {
       await later(tx, sql`select pg_advisory_xact_lock(${SELECTION_LOCK})`);
       const floor = await floorOf(tx, this.config);
       const chooser = new JobChooser(tx, floor, this.member.name);
       const started: Active[] = [];
-      for (const initiator of idle) {
-        for (const row of await this.startNext(tx, chooser, initiator)) {
+      for (const { name, classes } of idle) {
+        for (const row of await this.startNext(tx, chooser, name, [...first, ...classes])) {
           started.push(await activeOf(tx, row));
           floor.executing.push(row);
           await this.events.raise(tx, row, 'active');
@@ -185,9 +194,10 @@ export class JobQueue {
   private async startNext(
     tx: Tx,
     chooser: JobChooser,
-    { name, classes }: Initiator,
+    initiator: string,
+    classes: string[],
   ): Promise<Active['row'][]> {
-    for (const jobClass of [STARTED, ...classes]) {
+    for (const jobClass of classes) {
       for (let jobs; (jobs = await chooser.next(jobClass));) {
         // A person may have held, cancelled or moved a job since it was read, unless it is concurrent and so locked.
         const rows = await tx
@@ -196,7 +206,7 @@ export class JobQueue {
             phase: 'executing',
             member: this.member.id,
             ran_on: this.member.name,
-            initiator: name,
+            initiator,
             goes_next: false,
             started_at: sql`coalesce(started_at, now())`,
           })
