@@ -93,9 +93,10 @@ const LISTS = [
   ['find=once', 1],
   ['find=J1000007', 1],
   ['find=nowhere', 0],
-  ['class=C&sort=-pages', 100],
-  // No index serves these.
-  ['class=C&sort=title', 100],
+  ...'-created jobname -jobid owner -class dest -forms title -pages lines -priority'
+    .split(' ')
+    .map((key) => [`class=C&sort=${key}`, 100]),
+  // No index serves this.
   ['find=qq', 0],
 ];
 

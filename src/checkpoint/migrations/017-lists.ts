@@ -8,6 +8,9 @@ create index outputs_by_forms on outputs (forms, id);
 create index outputs_by_writer on outputs (writer, id) where writer <> '';
 create index outputs_delivering on outputs (id) where status = 'delivering';
 create index outputs_by_pages on outputs (pages, id);
+create index outputs_by_lines on outputs (lines, id);
+create index outputs_by_priority on outputs (priority, id);
+create index outputs_by_title on outputs (title, id);
 create index deliveries_due on deliveries (due_at) where state = 'waiting';
 
 -- A server that lacks pg_trgm, or does not allow it, finds the same by reading every output.
