@@ -54,7 +54,8 @@ export function sendProblem(error: unknown, request: Request, response: Response
   const path = request.path.replace(/(?<=\/links\/).*/i, '***');
   const about = { method: request.method, path };
   if (response.destroyed && isHangUp(error)) return;
-  if (problem.status >= 500 && !(error instanceof Overload))
+  if (isOutage(error)) log.warn({ ...about, reason: problem.detail }, 'a request failed');
+  else if (problem.status >= 500 && !(error instanceof Overload))
     log.error({ ...about, err: error }, 'a request failed');
   else if (error instanceof InputError && request.method === 'POST')
     log.warn({ ...about, reason: problem.detail }, 'refused input');
