@@ -139,13 +139,18 @@ describe('a member that is paused', () => {
     // EAST is stopped within a transaction that holds the lock under which members select jobs.
     const blocker = await first.connect();
     await blocker.query('select pg_advisory_lock($1)', [0x5350474a]);
-    await eventually(async () => {
-      const waiting = await first.sql(`select from pg_stat_activity a join spool_members m
-        on session = application_name where name = 'EAST' and wait_event = 'advisory'`);
-      expect(waiting).toHaveLength(1);
-    });
-    second.child.kill('SIGSTOP');
-    await blocker.end();
+    let next;
+    try {
+      next = await first.submit(['//NEXT JOB', STEP]);
+      await eventually(async () => {
+        const waiting = await first.sql(`select from pg_stat_activity a join spool_members m
+          on session = application_name where name = 'EAST' and wait_event = 'advisory'`);
+        expect(waiting).toHaveLength(1);
+      });
+      second.child.kill('SIGSTOP');
+    } finally {
+      await blocker.end();
+    }
     answering = true;
 
     await untilStatus('EAST', 'SILENT');
@@ -153,6 +158,7 @@ describe('a member that is paused', () => {
     const delivered = await first.until(output, 'processed');
     await eventually(() => expect(readFileSync(runs, 'utf8')).toBe('EAST\nSYS1\n'));
     expect(await statusOf('EAST')).toBe('FAILED');
+    expect(await first.untilJob(next)).toMatchObject({ member: 'SYS1' });
     expect(calls).toMatchObject([{ from: '/EAST' }, { from: '/SYS1', id: calls[0].id }]);
 
     // What EAST was doing comes to a good end, but too late.
