@@ -8,6 +8,7 @@ import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import { JobEvents } from '../jobs/job-events.js';
 import type { JobLog } from '../jobs/job-log.js';
+import { saveRun } from '../jobs/jobs.js';
 import type { Run, StoredConversion } from '../jobs/run.js';
 import { log } from '../log.js';
 import { needsFrom } from '../scheduling/demands.js';
@@ -153,13 +154,7 @@ export class Checkpoints {
       await effects?.commit?.(tx);
       await this.spooler.commit(tx, locked, run, effects?.spooled ?? []);
       await finish(tx, locked, run);
-      await later(
-        tx,
-        tx
-          .updateTable('executions')
-          .set({ run: JSON.stringify(run) })
-          .where('job_id', '=', locked.id),
-      );
+      await saveRun(tx, locked.id, run);
       await this.syslog.write(tx, lines);
       active.row = locked;
       return run;

@@ -10,7 +10,7 @@ import { JobEvents } from '../jobs/job-events.js';
 import { JobLog } from '../jobs/job-log.js';
 import { floorOf, SELECTABLE } from '../jobs/floor.js';
 import { among } from '../jobs/job-control.js';
-import { executionOf } from '../jobs/jobs.js';
+import { executionOf, saveRun } from '../jobs/jobs.js';
 import { all } from '../output/conditions.js';
 import { needsFrom } from '../scheduling/demands.js';
 import { JobGroups } from '../scheduling/groups/job-groups.js';
@@ -167,11 +167,7 @@ export class JobQueue {
       log.console(
         `SPG001I ${row.name.padEnd(8)} WAS INTERRUPTED IN STEP ${run.steps.length + 1}, AND ${cancelled ? 'IS CANCELLED' : held ? 'IS HELD' : 'WILL RESTART THERE'}`,
       );
-    await tx
-      .updateTable('executions')
-      .set({ run: JSON.stringify(run) })
-      .where('job_id', '=', row.id)
-      .execute();
+    await saveRun(tx, row.id, run);
     await tx
       .updateTable('jobs')
       .set({

@@ -14,7 +14,7 @@ import { SystemLog } from '../syslog/system-log.js';
 import { membersOn } from '../system/members.js';
 import { affinityOf, changedAffinity } from './affinity.js';
 import { JobLog } from './job-log.js';
-import { executionOf } from './jobs.js';
+import { executionOf, saveRun } from './jobs.js';
 
 type Job = Row<'jobs'>;
 type Values = Updateable<Tables['jobs']>;
@@ -127,11 +127,7 @@ export class JobChanges {
       await this.member.announce(tx, 'stops');
       return { messages: [...job.messages, text] };
     }
-    await tx
-      .updateTable('executions')
-      .set({ run: JSON.stringify(execution.run) })
-      .where('job_id', '=', job.id)
-      .execute();
+    await saveRun(tx, job.id, execution.run);
     return {};
   }
 

@@ -5,7 +5,8 @@ import { jesName } from '../../sapi/attributes.js';
 import type { JobType } from '../../sapi/output.js';
 import { flag, listOf, oneOf } from '../../sapi/values.js';
 import { recordJobs } from '../audit/record.js';
-import { Database, type Queries } from '../checkpoint/database.js';
+import { Database, type Queries, type Tx } from '../checkpoint/database.js';
+import { later } from '../checkpoint/pipeline.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 import { contains, searchText } from '../http/filters.js';
@@ -105,6 +106,16 @@ export async function executionOf(
       conversion: JSON.parse(row.conversion) as StoredConversion,
       run: JSON.parse(row.run) as Run,
     }
+  );
+}
+
+export function saveRun(tx: Tx, job: number, run: Run): Promise<void> {
+  return later(
+    tx,
+    tx
+      .updateTable('executions')
+      .set({ run: JSON.stringify(run) })
+      .where('job_id', '=', job),
   );
 }
 

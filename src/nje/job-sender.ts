@@ -7,7 +7,7 @@ import { Member } from '../checkpoint/member.js';
 import type { Row } from '../checkpoint/tables.js';
 import { Config } from '../config/config.js';
 import { clockOf, JobLog } from '../jobs/job-log.js';
-import { executionOf } from '../jobs/jobs.js';
+import { executionOf, saveRun } from '../jobs/jobs.js';
 import { encode } from '../programs/characters.js';
 import { unsealed } from '../security/sealed-decks.js';
 import { SystemLog } from '../syslog/system-log.js';
@@ -136,11 +136,7 @@ export class JobSender {
       .set({ due_at: fromNow(held || untried ? 0 : RETRY_MS) })
       .where('job_id', '=', id)
       .execute();
-    await tx
-      .updateTable('executions')
-      .set({ run: JSON.stringify(execution.run) })
-      .where('job_id', '=', id)
-      .execute();
+    await saveRun(tx, id, execution.run);
     await this.syslog.write(tx, log.take());
   }
 }

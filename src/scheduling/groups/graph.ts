@@ -15,7 +15,7 @@ import {
 /** Ends those of these jobs that still wait, and gives their ids. */
 export type Flush = (jobs: number[], why: string) => Promise<number[]>;
 
-const UNDECIDED: Condition = sql`state in ('waiting', 'released')`;
+export const UNDECIDED: Condition = sql`state in ('waiting', 'released')`;
 
 export async function placesIn(
   db: Queries,
@@ -157,8 +157,9 @@ export class Graph {
   /** Tells the jobs of these places whether they may be selected. */
   private async gate(places: Place[]): Promise<void> {
     const jobsOf = (some: Place[]): number[] => some.flatMap(({ job_id }) => job_id ?? []);
-    const [all, waiting] = [places, places.filter(({ state }) => state === 'waiting')].map(jobsOf);
-    if (all!.length === 0) return;
+    const all = jobsOf(places);
+    if (all.length === 0) return;
+    const waiting = jobsOf(places.filter(({ state }) => state === 'waiting'));
     const blocked = sql`(id = any(${waiting}) or ${this.isStopped()})`;
     await later(
       this.tx,

@@ -7,13 +7,13 @@ import { JobChanges } from '../../jobs/job-changes.js';
 import { demandSteering, JobControl } from '../../jobs/job-control.js';
 import type { Condition } from '../../output/conditions.js';
 import type { User } from '../../security/roles.js';
-import { placesIn } from './graph.js';
+import { placesIn, UNDECIDED } from './graph.js';
 import { JobGroups } from './job-groups.js';
 import { titleOf } from './reasons.js';
 import { type Group, holdCount } from './rules.js';
 
 const unendedIn = (group: number): Condition =>
-  sql`id in (select job_id from group_jobs where group_id = ${group} and state in ('waiting', 'released'))`;
+  sql`id in (select job_id from group_jobs where group_id = ${group} and ${UNDECIDED})`;
 
 /** What owners and operators do to a job group or net. */
 @Injectable()

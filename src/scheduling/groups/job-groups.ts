@@ -2,12 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { Database, fromNow, type Tx } from '../../checkpoint/database.js';
 import { Member } from '../../checkpoint/member.js';
-import { later } from '../../checkpoint/pipeline.js';
 import type { Row } from '../../checkpoint/tables.js';
 import { Config } from '../../config/config.js';
 import { JobEvents } from '../../jobs/job-events.js';
 import { JobLog } from '../../jobs/job-log.js';
-import { executionOf } from '../../jobs/jobs.js';
+import { executionOf, saveRun } from '../../jobs/jobs.js';
 import { formatJobId } from '../../spool/job-id.js';
 import { SystemLog } from '../../syslog/system-log.js';
 import { Graph } from './graph.js';
@@ -52,13 +51,7 @@ export class JobGroups {
       const { run } = (await executionOf(tx, job.id))!;
       const log = new JobLog(job, run);
       log.console(`SPG098I ${job.name.padEnd(8)} ${text}`);
-      await later(
-        tx,
-        tx
-          .updateTable('executions')
-          .set({ run: JSON.stringify(run) })
-          .where('job_id', '=', job.id),
-      );
+      await saveRun(tx, job.id, run);
       await this.syslog.write(tx, log.take());
     }
     if (jobs.length > 0) await this.member.announce(tx, 'stops');
